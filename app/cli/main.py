@@ -1,0 +1,31 @@
+"""The `pilotsites` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from core import __version__
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # Each branch imports what it needs: solving must work where Qt cannot load.
+    if arguments and arguments[0] == "solve":
+        from app.cli.solve import run_solve
+
+        return run_solve(arguments[1:])
+
+    parser = argparse.ArgumentParser(
+        prog="pilotsites",
+        usage="pilotsites [FILE]\n       pilotsites solve INPUT [options]",
+        description="Choose where to pilot a policy so that the results carry over.",
+        epilog="To solve without the window, see: pilotsites solve --help",
+    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table or a project")
+    parser.add_argument("--version", action="version", version=f"PilotSites {__version__}")
+    file = parser.parse_args(arguments).file
+
+    from app.launch import launch
+
+    return launch(file)

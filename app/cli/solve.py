@@ -1,0 +1,108 @@
+"""`pilotsites solve`."""
+
+import contextlib
+import io
+import json
+import os
+import signal
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from app.cli import output
+from app.cli.options import project_from
+from app.cli.parser import solve_parser
+from core import workflow
+from core.cancel import Cancelled, CancelToken
+from core.errors import AmbiguousFileError, InputError, MissingValuesError, PilotSitesError
+from core.model.conflicts import RulesClash
+from core.model.study import prepare_study
+from core.project.archive import SUFFIX, is_project, save_project
+from core.words import quoted
+
+ANSWERED, BAD_INPUT, RULES_CLASH, INTERRUPTED = 0, 2, 3, 130
+
+
+def run_solve(arguments: Sequence[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # an old console cannot show every name
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = solve_parser().parse_args(arguments)
+        with _stop_on_signal() as cancel:
+            return _solve(options, cancel)
+    except PilotSitesError as error:
+        print(f"{error}{_hint(error)}", file=sys.stderr)
+        return BAD_INPUT
+    except Cancelled:
+        print("Stopped before there was an answer.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, `head` perhaps, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return ANSWERED
+
+
+def _solve(options: Namespace, cancel: CancelToken) -> int:
+    if options.save:
+        _check_destination(options.save)
+    project, notices = project_from(options, cancel)
+    started = time.monotonic()
+    try:
+        try:
+            findings = workflow.solve(project.table, project.scenario, output.show_progress, cancel)
+        finally:
+            output.show_progress(None)
+    except RulesClash as clash:
+        print(output.clash_as_text(clash), file=sys.stderr)
+        if options.json:
+            study = prepare_study(project.table, project.scenario)
+            seconds = time.monotonic() - started
+            print(json.dumps(output.clash_as_json(clash, study, notices, seconds)))
+        return RULES_CLASH
+    try:
+        if options.save:
+            save_project(replace(project, findings=findings), options.save)
+    finally:  # a failed save must not cost the answer
+        if options.json:
+            print(json.dumps(output.findings_as_json(findings, notices)), flush=True)
+        else:
+            print(output.findings_as_text(findings, notices), flush=True)
+    return ANSWERED
+
+
+def _check_destination(path: Path) -> None:
+    if not path.absolute().parent.is_dir():
+        raise InputError(f"Cannot save in {path.parent}: there is no such folder. Create it first.")
+    if path.is_dir() or (path.exists() and path.stat().st_size and not is_project(path)):
+        raise InputError(
+            f"--save would replace {quoted(path.name)}, which is not a project. "
+            f"Choose a name that ends in {SUFFIX}."
+        )
+
+
+def _hint(error: PilotSitesError) -> str:
+    if isinstance(error, AmbiguousFileError):
+        choices = [
+            f"\n  --{error.option} {value}" + ("" if meaning == value else f"   ({meaning})")
+            for value, meaning in error.choices.items()
+        ]
+        return " Add one of:" + "".join(choices)
+    if isinstance(error, MissingValuesError):
+        return " See --covariates, --missing drop and --missing median."
+    return ""
+
+
+@contextlib.contextmanager
+def _stop_on_signal() -> Iterator[CancelToken]:
+    """Ctrl+C works as Stop does in the window: the best answer so far is kept."""
+    cancel = CancelToken()
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    earlier = [signal.signal(number, lambda *_: cancel.cancel()) for number in numbers]
+    try:
+        yield cancel
+    finally:
+        for number, handler in zip(numbers, earlier, strict=True):
+            signal.signal(number, handler)

@@ -1,0 +1,146 @@
+"""The table of sites. Cells stay text until a role says how to read them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Floats, Indices, Mask, Texts
+from core.data.numbers import DecimalMark, parse_numbers
+from core.errors import DataError
+from core.words import listing, quoted
+
+_EXCEL_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+_MISSING = {"", ".", "..", "...", "…", ":", "-", "–", "—", "?", "n/a", "(x)", *_EXCEL_ERRORS}
+# In a column of words, "NA" may be Namibia and "None" a real answer.
+_MISSING_NUMBER = _MISSING | {"na", "n.a.", "nan", "null", "none"}
+_CENSUS_SENTINELS = [-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
+_YES = {"yes", "y", "true", "1", "1.0"}
+_NO = {"no", "n", "false", "0", "0.0"}
+_TICKS = {"x", "✓", "✔"}
+
+
+class Kind(StrEnum):
+    """A way to read a column."""
+
+    NUMBER = "number"
+    YES_NO = "yes_no"
+    CATEGORY = "category"
+
+
+def fold(text: str) -> str:
+    """`text` without the differences of case and spacing that people do not mean."""
+    return " ".join(text.split()).casefold()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    cells: Texts
+    decimal_mark: DecimalMark = "point"
+
+    def read(self, kind: Kind) -> Floats:
+        """Numbers, 0 and 1, or positions in `levels`; NaN where a cell has no such value."""
+        if kind is Kind.NUMBER:
+            return self._numbers
+        return self._flags if kind is Kind.YES_NO else self._categories[0]
+
+    @cached_property
+    def is_blank(self) -> Mask:
+        """Cells that are empty or hold a mark for "no value", as opposed to unreadable ones."""
+        return self._is_one_of(_MISSING_NUMBER)
+
+    @property
+    def levels(self) -> list[str]:
+        """The different values, each in its first spelling."""
+        return self._categories[1]
+
+    def level_of(self, text: str) -> int | None:
+        found = np.flatnonzero(self._is_one_of({fold(text)}) & ~np.isnan(self._categories[0]))
+        return int(self._categories[0][found[0]]) if found.size else None
+
+    @cached_property
+    def kind(self) -> Kind:
+        """The reading that suits most cells, so that one typo does not change it."""
+        numbers = np.count_nonzero(~np.isnan(self._numbers))
+        ones_and_zeros = np.count_nonzero(np.isin(self._numbers, (0, 1)))
+        filled = len(self.cells) if numbers == len(self.cells) else np.count_nonzero(~self.is_blank)
+        if numbers > ones_and_zeros and 2 * numbers >= filled:
+            return Kind.NUMBER
+        answers = np.count_nonzero(~np.isnan(self._flags) & ~self.is_blank)
+        # "yes", "no" and a fair share of "partly" make a category.
+        if filled and (answers >= 0.9 * filled or (2 * ones_and_zeros >= filled)):
+            return Kind.YES_NO
+        return Kind.CATEGORY
+
+    @cached_property
+    def _folded(self) -> tuple[Indices, list[str]]:
+        codes, spellings = pd.factorize(self.cells)
+        return codes, [fold(text) for text in spellings]
+
+    def _is_one_of(self, words: set[str]) -> Mask:
+        codes, folded = self._folded
+        return np.array([text in words for text in folded], bool)[codes]
+
+    @cached_property
+    def _numbers(self) -> Floats:
+        values = parse_numbers(self.cells, self.decimal_mark)
+        return np.where(np.isin(values, _CENSUS_SENTINELS), np.nan, values)
+
+    @cached_property
+    def _flags(self) -> Floats:
+        yes = self._is_one_of(_YES) | (self._numbers == 1)
+        no = self._is_one_of(_NO) | (self._numbers == 0)
+        ticked = self._is_one_of(_TICKS)
+        if (yes | ticked | (self.cells == "")).all() and (yes | ticked).any():
+            return np.where(yes | ticked, 1.0, 0.0)  # a column of ticks leaves "no" empty
+        return np.select([yes, no], [1.0, 0.0], np.nan)
+
+    @cached_property
+    def _categories(self) -> tuple[Floats, list[str]]:
+        codes, folded = self._folded
+        keys = np.array([None if text in _MISSING else text for text in folded], object)
+        level = pd.factorize(keys)[0][codes]
+        found, first_row = np.unique(level, return_index=True)
+        return np.where(level < 0, np.nan, level), list(self.cells[first_row[found >= 0]])
+
+
+@dataclass(frozen=True, eq=False)
+class SiteTable:
+    source: str
+    columns: tuple[Column, ...]
+    # What the reader skipped or assumed.
+    notices: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.columns[0].cells)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def __getitem__(self, name: str) -> Column:
+        for column in self.columns:
+            if column.name == name:
+                return column
+        raise DataError(
+            f"There is no column {quoted(name)}. "
+            f"The columns are {listing(map(quoted, self.names), most=20)}."
+        )
+
+    def ids(self, id_column: str | None) -> Texts:
+        """The id of every row; without an id column, rows are numbered from 1."""
+        if id_column is None:
+            return np.array([str(row + 1) for row in range(len(self))], object)
+        return self[id_column].cells
+
+    def site_names(self, id_column: str | None, label_column: str | None) -> Texts:
+        """What to call each row. A name that several rows share gets the id as well."""
+        ids = self.ids(id_column)
+        if label_column is None:
+            return ids if id_column else "Row " + ids
+        labels = np.where(self[label_column].cells == "", ids, self[label_column].cells)
+        shared = pd.Series(labels).duplicated(keep=False).to_numpy() & (labels != ids)
+        return np.where(shared, labels + " (" + ids + ")", labels)

@@ -1,0 +1,1 @@
+"""From a selection to what it means for the sites."""

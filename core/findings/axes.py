@@ -1,0 +1,49 @@
+"""The directions along which sites can be plotted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.data.table import Kind
+from core.model.study import Study
+
+_SCATTER = 0.18
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    title: str
+    positions: Floats  # one per site
+    levels: tuple[str, ...] = ()  # for a category: the names of positions 0, 1, ...
+
+
+def plot_axes(study: Study) -> list[Axis]:
+    """The first two principal components, then each covariate in its own units."""
+    axes = _principal_components(study.encoding.matrix)
+    for seed, covariate in enumerate(study.encoding.covariates):
+        values = study.sites.values(covariate.column, covariate.kind)
+        if covariate.kind is Kind.NUMBER:
+            axes.append(Axis(covariate.column, values))
+            continue
+        is_category = covariate.kind is Kind.CATEGORY
+        levels = study.sites.table[covariate.column].levels if is_category else ["no", "yes"]
+        # Sites of one level would otherwise hide each other.
+        scatter = np.random.default_rng(seed).uniform(-_SCATTER, _SCATTER, len(values))
+        axes.append(Axis(covariate.column, values + scatter, tuple(levels)))
+    return axes
+
+
+def _principal_components(points: Floats) -> list[Axis]:
+    centred = points - points.mean(axis=0)
+    variances, directions = np.linalg.eigh(centred.T @ centred)
+    shares = np.maximum(variances[::-1], 0) / variances.sum()
+    axes = []
+    for rank, title in enumerate(("Main pattern", "Second pattern")):
+        positions, share = np.zeros(len(points)), 0.0
+        if rank < len(shares) and shares[rank] > 1e-12:
+            direction, share = directions[:, -1 - rank], shares[rank]
+            # The sign is arbitrary; fixing it gives the same picture on every computer.
+            positions = centred @ direction * np.sign(direction[np.abs(direction).argmax()])
+        axes.append(Axis(f"{title} ({share:.0%} of the variation)", positions))
+    return axes

@@ -1,0 +1,83 @@
+"""Who speaks for whom under a result."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats, Indices
+from core.findings.result import Result
+from core.model.study import Study
+from core.solvers.search import TIE
+from core.words import count
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Sites are numbered as in the study; `hosts` and `distances` run along its targets."""
+
+    study: Study
+    result: Result
+    selected: Indices
+    hosts: Indices
+    distances: Floats
+    notices: tuple[str, ...]
+
+    def spoken_for(self, site: int) -> Indices:
+        """Places among the targets of those that rely on `site`, nearest first."""
+        places = np.flatnonzero(self.hosts == site)
+        return places[np.argsort(self.distances[places], kind="stable")]
+
+    def weight_share(self, site: int) -> float:
+        return float(self.study.weights[self.hosts == site].sum() / len(self.hosts))
+
+    @property
+    def mean_distance(self) -> float:
+        return float(self.distances @ self.study.weights / len(self.distances))
+
+    @cached_property
+    def total_cost(self) -> float | None:
+        column = self.study.scenario.cost_column
+        return float(self.study.sites.values(column)[self.selected].sum()) if column else None
+
+    @property
+    def assignments(self) -> dict[str, str]:
+        ids = self.study.sites.ids
+        return dict(zip(ids[self.study.targets], ids[self.hosts], strict=True))
+
+
+def interpret(study: Study, result: Result) -> Findings:
+    """Work the result out afresh from the data. A proof that does not fit them is withdrawn."""
+    selected = study.sites.positions(result.selected)
+    notices = [*study.notices, *_size_notices(study, len(selected))]
+    objective = study.objective(selected)
+    bound_fits = (result.lower_bound or 0.0) <= objective * (1 + TIE)
+    agrees = math.isclose(objective, result.objective, rel_tol=TIE) and bound_fits
+    if not (agrees and study.rows.allow(selected)):
+        result = result.replace(objective=objective, lower_bound=None, trace=())
+    if result.lower_bound is None:
+        notices.append("The saved result does not match the data or the rules. Solve again.")
+
+    distances = study.distances(selected)
+    # The earliest row wins a tie, except that a selected site speaks for itself.
+    nearest = (distances <= distances.min(axis=0) * (1 + TIE)).argmax(axis=0)
+    own = np.isin(study.targets, selected)
+    nearest[own] = np.searchsorted(selected, study.targets[own])
+    chosen_distances = distances[nearest, np.arange(len(study.targets))]
+    return Findings(study, result, selected, selected[nearest], chosen_distances, tuple(notices))
+
+
+def _size_notices(study: Study, size: int) -> list[str]:
+    k = study.scenario.k
+    possible_hosts = np.count_nonzero(~study.rows.forced()[1])
+    if size == possible_hosts <= k:
+        return [f"Every site that may host is selected: the limit of {k:,} covers them all."]
+    if size < k:
+        reason = (
+            "Another would cost more than it adds, or break a rule."
+            if study.scenario.charge_costs
+            else "Another would break a rule or add nothing."
+        )
+        return [f"The selection has {count(size, 'site')} of the {k:,} allowed. {reason}"]
+    return []

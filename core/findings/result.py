@@ -1,0 +1,28 @@
+"""What a solve leaves on record."""
+
+from pydantic import Field
+
+from core.scenario.scenario import Scenario
+from core.scenario.value import Value
+from core.solvers.search import PROVEN_GAP, StopReason, relative_gap
+
+
+class Result(Value):
+    scenario: Scenario  # as it was when solved
+    selected: tuple[str, ...] = Field(min_length=1)
+    objective: float = Field(ge=0)
+    lower_bound: float | None = Field(ge=0)
+    stop_reason: StopReason
+    engine: str
+    seconds: float = Field(ge=0)
+    app_version: str
+    trace: tuple[tuple[float, float, float], ...] = ()  # seconds, objective, bound
+    log: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+    @property
+    def proven(self) -> bool:
+        return self.gap is not None and self.gap <= PROVEN_GAP

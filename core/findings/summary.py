@@ -1,0 +1,48 @@
+"""A result in plain words, the same in the window and at the command line."""
+
+from core.findings.findings import Findings
+from core.findings.result import Result
+from core.solvers.search import StopReason
+from core.words import count, listing, percent_at_most, rounded
+
+_WHY_NOT_PROVEN = {
+    StopReason.GAP_REACHED: "The search ended once it was as close as you asked for.",
+    StopReason.TIME_LIMIT: "The time limit ended the search; more time may close the gap.",
+    StopReason.STOPPED: "The search was stopped; more time may close the gap.",
+    StopReason.TOO_LARGE: "The problem is too large to close the gap; fewer possible hosts may do.",
+    StopReason.SOLVER_FAILED: "The solver failed before it closed the gap; its log says more.",
+}
+
+
+def headline(findings: Findings) -> str:
+    names = findings.study.sites.names[findings.selected]
+    if len(names) > 8 or sum(map(len, names)) > 110:
+        return f"Run the pilot in the {count(len(names), 'site')} listed below."
+    return f"Run the pilot in {listing(names, most=8)}."
+
+
+def verdict(result: Result) -> str:
+    if result.proven:
+        return "Proven best"
+    if result.gap is None:
+        return "Not proven"
+    return f"At most {percent_at_most(result.gap)} from the best possible"
+
+
+def explanation(findings: Findings) -> str:
+    study, result = findings.study, findings.result
+    targets = count(len(study.targets), "target")
+    if not result.proven:
+        sentences = [_WHY_NOT_PROVEN.get(result.stop_reason, "")]
+    elif study.scenario.charge_costs:
+        sentences = [f"No choice within your rules serves the {targets} better for its cost."]
+    else:
+        sentences = [f"No choice within your rules represents the {targets} better."]
+    average = "weighted average" if study.scenario.weight_column else "average"
+    sentences.append(
+        f"The {average} distance from a target to its pilot site is "
+        f"{rounded(findings.mean_distance, 3)}, where 0 means identical."
+    )
+    if findings.total_cost is not None:
+        sentences.append(f"The pilot costs {rounded(findings.total_cost, 6)} in all.")
+    return " ".join(filter(None, sentences))

@@ -1,0 +1,1 @@
+"""From a table and a scenario to a problem in numbers."""

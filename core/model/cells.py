@@ -1,0 +1,118 @@
+"""Which cells a scenario relies on, and which of them cannot be used."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Floats, Indices, Mask
+from core.data.table import Column, Kind, SiteTable
+from core.errors import InputError
+from core.scenario.rules import PerDivision, Quota
+from core.scenario.scenario import Scenario
+from core.scenario.subsets import Condition, Listed, Marked, Subset
+from core.words import listing, quoted
+
+
+class Fault(StrEnum):
+    MISSING = "is missing"
+    NOT_A_NUMBER = "is not a number"
+    NOT_YES_OR_NO = "is neither yes nor no"
+    NEGATIVE = "is negative"
+    NO_ID = "has no id"
+    REPEATED_ID = "is the id of several rows"
+
+    @property
+    def is_gap(self) -> bool:
+        """Whether leaving the site out or filling the cell in is a fair remedy."""
+        return self in (Fault.MISSING, Fault.NOT_A_NUMBER, Fault.NOT_YES_OR_NO)
+
+
+@dataclass(frozen=True, eq=False)
+class FaultyCells:
+    column: Column
+    fault: Fault
+    rows: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Need:
+    """A column that the scenario reads, and the rows that must have a value in it."""
+
+    column: Column
+    kind: Kind
+    rows: Mask
+    may_be_negative: bool = True
+
+
+def needs(table: SiteTable, scenario: Scenario) -> Iterator[Need]:
+    everyone = np.ones(len(table), bool)
+    for covariate in scenario.covariates:
+        yield Need(table[covariate.column], covariate.kind, everyone)
+    for subset in (scenario.candidates, scenario.targets):
+        if isinstance(subset, Marked | Condition):
+            yield Need(table[subset.column], subset.reading, everyone)
+    candidates = _possible_members(table, scenario, scenario.candidates)
+    if scenario.weight_column:
+        targets = _possible_members(table, scenario, scenario.targets)
+        yield Need(table[scenario.weight_column], Kind.NUMBER, targets, may_be_negative=False)
+    if scenario.cost_column:
+        yield Need(table[scenario.cost_column], Kind.NUMBER, candidates, may_be_negative=False)
+    for rule in scenario.active_rules:
+        if isinstance(rule, PerDivision):
+            yield Need(table[rule.column], Kind.CATEGORY, candidates)
+        elif isinstance(rule, Quota):
+            yield Need(table[rule.condition.column], rule.condition.reading, candidates)
+
+
+def find_faults(table: SiteTable, scenario: Scenario) -> list[FaultyCells]:
+    found: dict[tuple[Column, Fault], Mask] = {}
+
+    def note(column: Column, fault: Fault, rows: Mask) -> None:
+        if rows.any():
+            found[column, fault] = rows | found.get((column, fault), False)
+
+    if scenario.id_column:
+        ids = table[scenario.id_column]
+        repeated = pd.Series(ids.cells).duplicated(keep=False).to_numpy()
+        note(ids, Fault.NO_ID, ids.cells == "")
+        note(ids, Fault.REPEATED_ID, repeated & (ids.cells != ""))
+    for need in needs(table, scenario):
+        values = need.column.read(need.kind)
+        if (gaps := np.isnan(values) & need.rows).any():
+            unreadable = Fault.NOT_A_NUMBER if need.kind is Kind.NUMBER else Fault.NOT_YES_OR_NO
+            note(need.column, Fault.MISSING, gaps & need.column.is_blank)
+            note(need.column, unreadable, gaps & ~need.column.is_blank)
+        if not need.may_be_negative:
+            note(need.column, Fault.NEGATIVE, (values < 0) & need.rows)
+    return [FaultyCells(*key, np.flatnonzero(rows)) for key, rows in found.items()]
+
+
+def meets(subset: Marked | Condition, column: Column, values: Floats) -> Mask:
+    """Which of `values`, read from `column`, belong to the subset. A gap never does."""
+    if isinstance(subset, Marked):
+        return np.equal(values, 1)
+    if not isinstance(subset.value, str):
+        compare = {"eq": np.equal, "ge": np.greater_equal, "le": np.less_equal}[subset.operator]
+        return np.asarray(compare(values, subset.value))
+    if subset.operator != "eq":
+        raise InputError(f"{quoted(str(subset))} needs a number to compare with.")
+    level = column.level_of(subset.value)
+    if level is None:
+        raise InputError(
+            f"No site has {quoted(subset.value)} in {quoted(column.name)}. "
+            f"Choose among {listing(map(quoted, column.levels))}."
+        )
+    return np.equal(values, level)
+
+
+def _possible_members(table: SiteTable, scenario: Scenario, subset: Subset | None) -> Mask:
+    if subset is None:
+        return np.ones(len(table), bool)
+    if isinstance(subset, Listed):
+        return pd.Series(table.ids(scenario.id_column)).isin(subset.ids).to_numpy()
+    column = table[subset.column]
+    values = column.read(subset.reading)
+    return meets(subset, column, values) | np.isnan(values)

@@ -1,0 +1,105 @@
+"""Each rule as a sentence and as linear rows over the sites in use."""
+
+from dataclasses import dataclass
+from typing import assert_never
+
+import numpy as np
+from scipy import sparse
+
+from core.arrays import Floats, Mask
+from core.data.table import Kind
+from core.errors import InputError
+from core.model.sites import Sites
+from core.scenario.rules import (
+    DIRECTION_WORDS,
+    Budget,
+    CannotHost,
+    Direction,
+    MustHost,
+    PerDivision,
+    Quota,
+    Rule,
+)
+from core.scenario.scenario import Scenario
+from core.scenario.subsets import Condition, Listed, Marked
+from core.solvers.problem import Rows
+from core.words import count, exact, listing, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    sentence: str
+    rows: Rows
+    # The scenario's field that it comes from, or its position among the scenario's rules.
+    origin: str | int
+
+
+def compile_constraints(sites: Sites, scenario: Scenario) -> list[Constraint]:
+    k_rows = Rows.at_most(np.ones(len(sites)), scenario.k)
+    constraints = [Constraint(f"At most {count(scenario.k, 'pilot site')}.", k_rows, "k")]
+    if scenario.candidates is not None:
+        may_host = sites.members(scenario.candidates)
+        sentence = f"Only {_describe(scenario.candidates, may_host)} may host."
+        constraints.append(Constraint(sentence, Rows.at_most(~may_host, 0), "candidates"))
+    for position, rule in enumerate(scenario.rules):
+        if rule.enabled:
+            constraints.append(Constraint(*_compile(rule, sites, scenario), position))
+    return constraints
+
+
+def site_costs(sites: Sites, scenario: Scenario, purpose: str) -> Floats:
+    if scenario.cost_column is None:
+        raise InputError(f"{purpose} needs each site's cost. Say which column holds the costs.")
+    # Only a site that may not host can be without a cost by now.
+    return np.nan_to_num(sites.values(scenario.cost_column))
+
+
+def divisions(sites: Sites, column: str) -> tuple[list[str], sparse.csr_array]:
+    """The levels of a column that occur among the sites, and a 0/1 row of members for each."""
+    codes = sites.values(column, Kind.CATEGORY)
+    known = np.flatnonzero(~np.isnan(codes))
+    levels, row = np.unique(codes[known].astype(np.intp), return_inverse=True)
+    members = sparse.csr_array((np.ones(len(known)), (row, known)), (len(levels), len(sites)))
+    names = sites.table[column].levels
+    return [names[level] for level in levels], members
+
+
+def _describe(subset: Marked | Condition | Listed, members: Mask) -> str:
+    sites = count(int(members.sum()), "site")
+    if isinstance(subset, Marked):
+        return f"the {sites} marked in {quoted(subset.column)}"
+    return f"the {sites} ticked" if isinstance(subset, Listed) else f"the {sites} where {subset}"
+
+
+def _counted(direction: Direction, members: Mask | sparse.csr_array, limit: int) -> Rows:
+    return (Rows.at_least if direction == "at_least" else Rows.at_most)(members, limit)
+
+
+def _compile(rule: Rule, sites: Sites, scenario: Scenario) -> tuple[str, Rows]:
+    match rule:
+        case MustHost():
+            names = sites.names[sites.positions(rule.ids)]
+            rows = Rows.at_least(sites.members(Listed(ids=rule.ids)), len(names))
+            return f"{listing(names) or 'No site'} must host.", rows
+        case CannotHost():
+            barred = sites.members(Listed(ids=rule.ids))
+            names_or_none = listing(sites.names[barred]) or "Sites that are left out"
+            return f"{names_or_none} cannot host.", Rows.at_most(barred, 0)
+        case PerDivision():
+            levels, members = divisions(sites, rule.column)
+            return (
+                f"{DIRECTION_WORDS[rule.direction]} {count(rule.count, 'site')} in each "
+                f"{rule.column} ({count(len(levels), 'division')}).",
+                _counted(rule.direction, members, rule.count),
+            )
+        case Quota():
+            return (
+                f"{DIRECTION_WORDS[rule.direction]} {count(rule.count, 'site')} "
+                f"where {rule.condition}.",
+                _counted(rule.direction, sites.members(rule.condition), rule.count),
+            )
+        case Budget():
+            rows = Rows.at_most(site_costs(sites, scenario, "A budget"), rule.amount)
+            return f"The pilot sites cost at most {exact(rule.amount)} in all.", rows
+        case _:
+            assert_never(rule)

@@ -1,0 +1,156 @@
+"""The rows in use, with every value the scenario needs present and checked."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats, Indices, Mask, Texts
+from core.data.table import Kind, SiteTable, fold
+from core.errors import DataError, InputError, MissingValuesError
+from core.model.cells import Fault, FaultyCells, Need, find_faults, meets, needs
+from core.scenario.scenario import Scenario
+from core.scenario.subsets import Listed, Subset
+from core.words import count, listing, quoted, rounded
+
+_TOTALS = {"total", "totals", "grand total", "sum", "all", "average", "mean", "world"}
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    table: SiteTable
+    rows: Indices
+    ids: Texts
+    names: Texts
+    # Ids of the table's rows that were dropped for their gaps.
+    left_out: frozenset[str]
+    filled: dict[tuple[str, Kind], Floats]
+    notices: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def values(self, column: str, kind: Kind = Kind.NUMBER) -> Floats:
+        filled = self.filled.get((column, kind))
+        return self.table[column].read(kind)[self.rows] if filled is None else filled
+
+    @cached_property
+    def _position(self) -> dict[str, int]:
+        return {site_id: position for position, site_id in enumerate(self.ids)}
+
+    def positions(self, ids: Iterable[str]) -> Indices:
+        """Where these sites are, in table order. Every one must be in use."""
+        wanted = set(ids)
+        for site_id in sorted(wanted - self._position.keys()):
+            if site_id in self.left_out:
+                raise InputError(
+                    f"{quoted(site_id)} is left out because it has missing values. "
+                    "Fill them in, or stop naming that site."
+                )
+            raise InputError(
+                f"No site has the id {quoted(site_id)}. "
+                f"Ids look like {listing(map(quoted, self.ids[:3]))}."
+            )
+        return np.array(sorted(self._position[site_id] for site_id in wanted), np.intp)
+
+    def members(self, subset: Subset | None) -> Mask:
+        if subset is None:
+            return np.ones(len(self), bool)
+        if isinstance(subset, Listed):
+            listed = np.zeros(len(self), bool)
+            listed[self.positions(set(subset.ids) - self.left_out)] = True
+            return listed
+        return meets(subset, self.table[subset.column], self.values(subset.column, subset.reading))
+
+
+def prepare_sites(table: SiteTable, scenario: Scenario) -> Sites:
+    ids = table.ids(scenario.id_column)
+    names = table.site_names(scenario.id_column, scenario.label_column)
+    faults = find_faults(table, scenario)
+    _refuse_faults(faults, names, scenario)
+
+    notices = []
+    in_use = np.ones(len(table), bool)
+    filled: dict[tuple[str, Kind], Floats] = {}
+    if faults and scenario.missing == "drop":
+        in_use[np.concatenate([cells.rows for cells in faults])] = False
+        if not in_use.any():
+            raise DataError(
+                "Every site has a missing or unreadable value, so none is left. "
+                "Ignore the columns with the most gaps, or fill the gaps in."
+            )
+        dropped = names[~in_use]
+        notices.append(
+            f"Left out {count(len(dropped), 'site')} with missing or unreadable values: "
+            f"{listing(dropped)}."
+        )
+    elif faults:
+        for need in needs(table, scenario):
+            key = need.column.name, need.kind
+            values = filled.get(key, need.column.read(need.kind))
+            if (gaps := np.isnan(values) & need.rows).any():
+                typical, wording = _typical_value(need)
+                filled[key] = np.where(gaps, typical, values)
+                column, sites = quoted(need.column.name), listing(names[gaps])
+                notices.append(f"Filled in {column} with {wording} for {sites}.")
+    if totals := [name for name in names[in_use] if fold(name) in _TOTALS]:
+        notices.append(
+            f"{listing(map(quoted, totals))} may be a total rather than a site. "
+            "If so, delete that row from the file: it distorts the choice."
+        )
+    rows = np.flatnonzero(in_use)
+    left_out = frozenset(ids[~in_use])
+    return Sites(table, rows, ids[rows], names[rows], left_out, filled, tuple(notices))
+
+
+def _refuse_faults(faults: list[FaultyCells], names: Texts, scenario: Scenario) -> None:
+    for cells in faults:
+        column = quoted(cells.column.name)
+        if cells.fault is Fault.REPEATED_ID:
+            repeated = listing(map(quoted, dict.fromkeys(cells.column.cells[cells.rows])))
+            raise DataError(
+                f"The id column {column} repeats {repeated}. "
+                "Keep one row for each site, or choose another column as the id."
+            )
+        if cells.fault is Fault.NO_ID:
+            raise DataError(
+                f"The id column {column} is empty for site number "
+                f"{listing(str(row + 1) for row in cells.rows)}. "
+                "Give every site an id, or choose another column as the id."
+            )
+        if cells.fault is Fault.NEGATIVE:
+            raise DataError(
+                f"{_describe(cells, names)}. Costs and weights must be zero or more: "
+                "correct the file, or give that column another role."
+            )
+    if faults and scenario.missing == "refuse":
+        described = "; ".join(_describe(cells, names) for cells in faults[:3])
+        others = sum(len(cells.rows) for cells in faults[3:])
+        more = f"; and {count(others, 'more cell')} cannot be used" if others else ""
+        raise MissingValuesError(
+            f"{described}{more}. Correct the file, ignore the column, "
+            "leave those sites out or fill the gaps in."
+        )
+
+
+def _describe(cells: FaultyCells, names: Texts) -> str:
+    texts = cells.column.cells
+    sites = (f"{names[r]} ({quoted(texts[r])})" if texts[r] else names[r] for r in cells.rows)
+    return f"{quoted(cells.column.name)} {cells.fault} for {listing(sites, most=4)}"
+
+
+def _typical_value(need: Need) -> tuple[float, str]:
+    values = need.column.read(need.kind)
+    known = values[~np.isnan(values) & need.rows]
+    if not known.size:
+        raise DataError(
+            f"{quoted(need.column.name)} has no usable value to fill its gaps with. "
+            "Ignore that column, or give it another role."
+        )
+    if need.kind is Kind.NUMBER:
+        median = float(np.median(known))
+        return median, f"the median, {rounded(median)},"
+    commonest = int(np.bincount(known.astype(np.intp)).argmax())
+    words = need.column.levels if need.kind is Kind.CATEGORY else ["no", "yes"]
+    return commonest, f"the most common value, {quoted(words[commonest])},"

@@ -1,0 +1,1 @@
+"""Every choice the user makes, as frozen values."""

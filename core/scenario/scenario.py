@@ -1,0 +1,79 @@
+"""Every choice the user made, and nothing else."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import Field
+
+from core.data.table import Kind
+from core.scenario.rules import MAX_COUNT, CannotHost, MustHost, Quota, Rule
+from core.scenario.subsets import Listed, Subset
+from core.scenario.value import Value
+
+MissingPolicy = Literal["refuse", "drop", "median"]
+
+
+class Covariate(Value):
+    column: str
+    kind: Kind
+
+
+class Scenario(Value):
+    id_column: str | None = None
+    label_column: str | None = None
+    covariates: tuple[Covariate, ...] = ()
+    weight_column: str | None = None
+    cost_column: str | None = None
+    latitude_column: str | None = None
+    longitude_column: str | None = None
+    estimate_column: str | None = None
+    std_error_column: str | None = None
+    missing: MissingPolicy = "refuse"
+
+    k: int = Field(default=5, ge=1, le=MAX_COUNT)
+    # None stands for every site.
+    candidates: Subset | None = None
+    targets: Subset | None = None
+    rules: tuple[Rule, ...] = ()
+
+    charge_costs: bool = False
+    lipschitz: float | None = Field(default=None, ge=0)
+    effect_value: float = Field(default=1.0, gt=0)
+
+    time_limit: float | None = Field(default=300.0, gt=0)
+    gap: float = Field(default=0.0, ge=0, le=1)
+
+    @property
+    def active_rules(self) -> list[Rule]:
+        return [rule for rule in self.rules if rule.enabled]
+
+    @property
+    def columns(self) -> set[str]:
+        """Every column that the scenario mentions."""
+        parts: list[object] = [*self.covariates, self.candidates, self.targets, *self.rules]
+        parts = [part.condition if isinstance(part, Quota) else part for part in parts]
+        names = [value for field, value in self if field.endswith("_column")]
+        return set(filter(None, [*names, *(getattr(part, "column", None) for part in parts)]))
+
+    def asks_the_same_as(self, other: "Scenario") -> bool:
+        """Whether an answer to `other` answers this too. When to stop is beside the point."""
+        effort = {"time_limit", "gap", "rules"}
+        same_settings = self.model_dump(exclude=effort) == other.model_dump(exclude=effort)
+        return same_settings and self.active_rules == other.active_rules
+
+    def with_rule(self, position: int, rule: Rule | None) -> Self:
+        """Replace a rule, remove it with None, or add one at the position past the end."""
+        middle = () if rule is None else (rule,)
+        return self.replace(rules=(*self.rules[:position], *middle, *self.rules[position + 1 :]))
+
+    def with_ids_renamed(self, new_ids: Mapping[str, str]) -> Self:
+        def renamed(part: object) -> object:
+            if isinstance(part, MustHost | CannotHost | Listed):
+                return part.replace(ids=[new_ids.get(old, old) for old in part.ids])
+            return part
+
+        return self.replace(
+            candidates=renamed(self.candidates),
+            targets=renamed(self.targets),
+            rules=[renamed(rule) for rule in self.rules],
+        )

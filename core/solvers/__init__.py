@@ -1,0 +1,1 @@
+"""From a problem to a checked selection and a bound. Nothing here knows names or columns."""

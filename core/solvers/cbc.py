@@ -1,0 +1,75 @@
+"""Running the CBC that ships with PuLP.
+
+PuLP's own `solve` blocks, cannot be cancelled and reports a timed-out run as optimal.
+"""
+
+import math
+import os
+import re
+from pathlib import Path
+
+from pulp.apis import coin_api
+
+from core.errors import SolverError
+from core.solvers.backend import Job, Outcome
+from core.solvers.process import ChildProcess
+
+PATH_VARIABLE = "PILOTSITES_CBC"
+
+_SOLUTION = "solution.txt"
+_BOUND = re.compile(r"(?:Continuous objective value is|best possible) (\d[\d.e+-]*)")
+# The log rounds to six digits, perhaps upwards.
+_LOG_ROUNDING = 1e-5
+# The search arrives with a good answer and a tight model; these steps only cost time.
+_OPTIONS = ("-preprocess", "off", "-heuristicsOnOff", "off", "-cutsOnOff", "off")
+
+
+def _executable() -> Path:
+    bundled = coin_api.pulp_cbc_path + (".exe" if os.name == "nt" else "")
+    return Path(os.path.abspath(os.environ.get(PATH_VARIABLE) or bundled))  # noqa: PTH100
+
+
+class Cbc:
+    name = "cbc"
+
+    def check(self) -> None:
+        path = _executable()
+        try:
+            with ChildProcess([str(path), "-quit"], path.parent) as process:
+                if any("CBC" in line for line in process.lines() if line):
+                    return
+        except OSError:
+            pass
+        cause = "does not run on this computer" if path.exists() else "is missing"
+        raise SolverError(
+            f"The CBC solver at {path} {cause}. Install PilotSites again, "
+            f"or set {PATH_VARIABLE} to the path of a CBC that works."
+        )
+
+    def run(self, job: Job) -> Outcome:
+        # Short relative names: CBC mishandles spaces and drive letters in paths.
+        command = [str(_executable()), job.model.name, *_OPTIONS, "-cutoff", repr(job.cutoff)]
+        if math.isfinite(job.seconds):  # a backstop; the caller keeps the real deadline
+            command += ["-timeMode", "elapsed", "-seconds", f"{job.seconds + 5:.0f}"]
+        command += ["-ratioGap", "0", "-solve", "-solution", _SOLUTION]
+        with ChildProcess(command, job.model.parent) as process:
+            for line in process.lines():
+                if line:
+                    job.log(line)
+                    if bound := _BOUND.search(line):
+                        job.report_bound(float(bound[1]) * (1 - _LOG_ROUNDING))
+                if job.should_stop():
+                    break
+        return _read_solution(job)
+
+
+def _read_solution(job: Job) -> Outcome:
+    try:
+        status, *lines = (job.model.parent / _SOLUTION).read_text("ascii").splitlines()
+        # Each line is: position, name, value, cost; CBC puts ** before one that is out of bounds.
+        fields = (line.removeprefix("**").split() for line in lines)
+        selection = job.selection((name, float(value)) for _, name, value, _ in fields)
+        optimum = float(status.split()[-1]) if status.startswith("Optimal") else None
+    except (OSError, ValueError):  # killed before or while writing
+        return Outcome(None)
+    return Outcome(selection, optimum)

@@ -1,0 +1,168 @@
+"""The state that all stages of a solve share, and the one checker of what they find."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from core.arrays import Indices
+from core.cancel import CancelToken
+from core.solvers.problem import Problem
+
+PROVEN_GAP = 1e-6
+# Objectives this close, relative to their size, differ only by rounding.
+TIE = 1e-9
+_REPORT_INTERVAL = 0.1
+_LOG_LINES = 2_000
+
+
+class Phase(StrEnum):
+    PREPARING = "Measuring distances"
+    FIRST_ANSWER = "Finding a first answer"
+    BOUNDING = "Working out a bound"
+    BUILDING = "Preparing the proof"
+    PROVING = "Closing the gap"
+
+
+class StopReason(StrEnum):
+    PROVEN = "proven"
+    GAP_REACHED = "gap_reached"
+    TIME_LIMIT = "time_limit"
+    STOPPED = "stopped"
+    TOO_LARGE = "too_large"
+    SOLVER_FAILED = "solver_failed"
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float | None = None
+    gap: float = 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    phase: Phase
+    seconds: float
+    objective: float | None = None
+    bound: float | None = None
+    new_log: tuple[str, ...] = ()
+
+
+ProgressCallback = Callable[[Progress], None]
+
+
+class Halt(Exception):
+    """Ends a search early, from however deep a stage."""
+
+    def __init__(self, reason: StopReason) -> None:
+        self.reason = reason
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return max(0.0, objective - bound) / objective if objective > 0 else 0.0
+
+
+class Search:
+    def __init__(
+        self,
+        problem: Problem,
+        limits: Limits,
+        on_progress: ProgressCallback,
+        cancel: CancelToken,
+        started: float,
+    ) -> None:
+        self.problem = problem
+        self.cancel = cancel
+        self.best: Indices = np.zeros(0, np.intp)
+        self.objective = math.inf
+        self.bound = 0.0
+        self.trace: list[tuple[float, float, float]] = []
+        self.log_lines: deque[str] = deque(maxlen=_LOG_LINES)
+        self._limits = limits
+        self._on_progress = on_progress
+        self._started = started
+        self._phase = Phase.FIRST_ANSWER
+        self._unreported: list[str] = []
+        self._last_report = -math.inf
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self._limits.seconds is None else self._limits.seconds - self.seconds
+
+    @property
+    def gap(self) -> float:
+        return (relative_gap(self.objective, self.bound) or 0.0) if self.best.size else math.inf
+
+    @property
+    def proven(self) -> bool:
+        return self.gap <= PROVEN_GAP
+
+    def offer(self, selection: Indices) -> bool:
+        """Keep `selection` if it obeys every rule and beats the best so far."""
+        if not self.problem.allows(selection):
+            return False
+        objective = self.problem.objective(selection)
+        if objective >= self.objective * (1 - TIE):
+            return False
+        if objective < self.bound * (1 - PROVEN_GAP):
+            self.log(f"Withdrew the bound {self.bound:.9g}: a checked answer is below it.")
+            self.bound = 0.0
+        self.best, self.objective = np.sort(selection), objective
+        self.bound = min(self.bound, objective)
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Take a lower bound, unless the answer in hand disproves it."""
+        if bound <= self.objective * (1 + PROVEN_GAP):
+            self.bound = max(self.bound, min(bound, self.objective))
+        else:
+            self.log(f"Ignored the bound {bound:.9g}: a checked answer is below it.")
+
+    def enter(self, phase: Phase) -> None:
+        self._phase = phase
+        self.log(f"[{self.seconds:.2f} s] {phase}")
+        self.report()
+        self.checkpoint()
+
+    def log(self, line: str) -> None:
+        self.log_lines.append(line)
+        self._unreported.append(line)
+
+    def reason_to_stop(self) -> StopReason | None:
+        if time.monotonic() - self._last_report >= _REPORT_INTERVAL:
+            self.report()
+        if self.cancel.cancelled:
+            return StopReason.STOPPED
+        # However short the time limit, the user gets an answer.
+        if self.best.size and self.seconds_left <= 0:
+            return StopReason.TIME_LIMIT
+        if self._limits.gap > PROVEN_GAP and self.gap <= self._limits.gap:
+            return StopReason.GAP_REACHED
+        return None
+
+    def checkpoint(self) -> None:
+        """Every stage calls this many times a second."""
+        if reason := self.reason_to_stop():
+            raise Halt(reason)
+
+    def report(self) -> None:
+        self._last_report = time.monotonic()
+        new_log, self._unreported = tuple(self._unreported), []
+        if not self.best.size:
+            self._on_progress(Progress(self._phase, self.seconds, new_log=new_log))
+            return
+        point = self.seconds, self.objective, self.bound
+        if len(self.trace) > 1 and self.trace[-2][1:] == self.trace[-1][1:] == point[1:]:
+            self.trace.pop()  # a flat stretch needs only its two ends
+        self.trace.append(point)
+        self._on_progress(Progress(self._phase, *point, new_log))

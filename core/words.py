@@ -1,0 +1,53 @@
+"""Numbers and lists as they read in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+_LONGEST_QUOTE = 60
+
+
+def count(n: int, singular: str, plural: str | None = None) -> str:
+    return f"{n:,} {singular if n == 1 else plural or singular + 's'}"
+
+
+def listing(items: Iterable[str], most: int = 6) -> str:
+    """ "A, B and C", or "A, B and 7 more" past `most` items."""
+    names = list(items)
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def quoted(text: str) -> str:
+    return f"“{text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + '…'}”"
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """About `digits` significant digits, with whole numbers kept whole and grouped."""
+    if value == 0 or not 1e-9 <= abs(value) < 1e18:
+        return f"{value:.{digits}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def exact(value: float) -> str:
+    """A figure that the user typed or may type, with nothing rounded away."""
+    return rounded(value, 13)
+
+
+def percent_at_most(fraction: float) -> str:
+    """A percentage rounded up to two significant digits, so that "at most" stays true."""
+    if fraction <= 0:
+        return "0%"
+    step = 10.0 ** (math.floor(math.log10(fraction * 100)) - 1)
+    return f"{rounded(math.ceil(fraction * 100 / step - 1e-9) * step, 3)}%"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 59.95:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest:02d} s"
