@@ -57,6 +57,12 @@ class Column:
         """The different values, each in its first spelling."""
         return self._categories[1]
 
+    def words(self, kind: Kind) -> list[str]:
+        """What the values 0, 1, ... of `read(kind)` stand for; nothing for numbers."""
+        if kind is Kind.CATEGORY:
+            return self.levels
+        return ["no", "yes"] if kind is Kind.YES_NO else []
+
     def level_of(self, text: str) -> int | None:
         found = np.flatnonzero(self._is_one_of({fold(text)}) & ~np.isnan(self._categories[0]))
         return int(self._categories[0][found[0]]) if found.size else None

@@ -26,8 +26,7 @@ def plot_axes(study: Study) -> list[Axis]:
         if covariate.kind is Kind.NUMBER:
             axes.append(Axis(covariate.column, values))
             continue
-        is_category = covariate.kind is Kind.CATEGORY
-        levels = study.sites.table[covariate.column].levels if is_category else ["no", "yes"]
+        levels = study.sites.table[covariate.column].words(covariate.kind)
         # Sites of one level would otherwise hide each other.
         scatter = np.random.default_rng(seed).uniform(-_SCATTER, _SCATTER, len(values))
         axes.append(Axis(covariate.column, values + scatter, tuple(levels)))
@@ -45,5 +44,5 @@ def _principal_components(points: Floats) -> list[Axis]:
             direction, share = directions[:, -1 - rank], shares[rank]
             # The sign is arbitrary; fixing it gives the same picture on every computer.
             positions = centred @ direction * np.sign(direction[np.abs(direction).argmax()])
-        axes.append(Axis(f"{title} ({share:.0%} of the variation)", positions))
+        axes.append(Axis(f"{title} ({share:.0%} of variation)", positions))
     return axes

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from core.scenario.scenario import Scenario
 from core.scenario.value import Value
-from core.solvers.search import PROVEN_GAP, StopReason, relative_gap
+from core.solvers.search import PROVEN_GAP, StopReason, TracePoint, relative_gap
 
 
 class Result(Value):
@@ -16,7 +16,7 @@ class Result(Value):
     engine: str
     seconds: float = Field(ge=0)
     app_version: str
-    trace: tuple[tuple[float, float, float], ...] = ()  # seconds, objective, bound
+    trace: tuple[TracePoint, ...] = ()
     log: tuple[str, ...] = ()
 
     @property

@@ -1,10 +1,13 @@
 """A result in plain words, the same in the window and at the command line."""
 
+import numpy as np
+
 from core.findings.findings import Findings
 from core.findings.result import Result
 from core.solvers.search import StopReason
 from core.words import count, listing, percent_at_most, rounded
 
+_MOST_DETAILS = 12
 _WHY_NOT_PROVEN = {
     StopReason.GAP_REACHED: "The search ended once it was as close as you asked for.",
     StopReason.TIME_LIMIT: "The time limit ended the search; more time may close the gap.",
@@ -46,3 +49,23 @@ def explanation(findings: Findings) -> str:
     if findings.total_cost is not None:
         sentences.append(f"The pilot costs {rounded(findings.total_cost, 6)} in all.")
     return " ".join(filter(None, sentences))
+
+
+def site_details(findings: Findings, site: int) -> str:
+    """A few lines on one site: its part in the result, then its covariates."""
+    study = findings.study
+    sites = study.sites
+    place = np.flatnonzero(study.targets == site)
+    if site in findings.selected:
+        part = f"Pilot site, speaking for {count(len(findings.spoken_for(site)), 'target')}"
+    elif place.size:
+        host, distance = findings.hosts[place[0]], findings.distances[place[0]]
+        part = f"Relies on {sites.names[host]}, at a distance of {rounded(distance, 3)}"
+    else:
+        part = "Not a target"
+    lines = [sites.names[site], part]
+    for covariate in study.encoding.covariates[:_MOST_DETAILS]:
+        value = sites.values(covariate.column, covariate.kind)[site]
+        words = sites.table[covariate.column].words(covariate.kind)
+        lines.append(f"{covariate.column}: {words[int(value)] if words else rounded(value)}")
+    return "\n".join(lines)

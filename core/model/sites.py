@@ -152,5 +152,5 @@ def _typical_value(need: Need) -> tuple[float, str]:
         median = float(np.median(known))
         return median, f"the median, {rounded(median)},"
     commonest = int(np.bincount(known.astype(np.intp)).argmax())
-    words = need.column.levels if need.kind is Kind.CATEGORY else ["no", "yes"]
+    words = need.column.words(need.kind)
     return commonest, f"the most common value, {quoted(words[commonest])},"

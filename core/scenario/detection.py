@@ -85,7 +85,9 @@ def _words(column: Column) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-def _first_named(table: SiteTable, pattern: re.Pattern[str], kind: Kind = Kind.NUMBER) -> str | None:
+def _first_named(
+    table: SiteTable, pattern: re.Pattern[str], kind: Kind = Kind.NUMBER
+) -> str | None:
     for column in table.columns:
         if pattern.fullmatch(_words(column)) and column.kind is kind:
             return column.name

@@ -13,7 +13,15 @@ from core.solvers.feasibility import find_selection
 from core.solvers.finish import close_gap
 from core.solvers.lagrangian import tighten_bound
 from core.solvers.problem import Problem
-from core.solvers.search import Halt, Limits, Phase, ProgressCallback, Search, StopReason
+from core.solvers.search import (
+    Halt,
+    Limits,
+    Phase,
+    ProgressCallback,
+    Search,
+    StopReason,
+    TracePoint,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +31,7 @@ class Solution:
     bound: float
     reason: StopReason
     engine: str
-    trace: tuple[tuple[float, float, float], ...]  # seconds, objective, bound
+    trace: tuple[TracePoint, ...]
     log: tuple[str, ...]
 
 

@@ -53,6 +53,7 @@ class Progress:
 
 
 ProgressCallback = Callable[[Progress], None]
+TracePoint = tuple[float, float, float]  # seconds, objective, bound
 
 
 class Halt(Exception):
@@ -66,6 +67,12 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     return max(0.0, objective - bound) / objective if objective > 0 else 0.0
+
+
+def extend_trace(trace: list[TracePoint], point: TracePoint) -> None:
+    if len(trace) > 1 and trace[-2][1:] == trace[-1][1:] == point[1:]:
+        trace.pop()  # a flat stretch needs only its two ends
+    trace.append(point)
 
 
 class Search:
@@ -82,7 +89,7 @@ class Search:
         self.best: Indices = np.zeros(0, np.intp)
         self.objective = math.inf
         self.bound = 0.0
-        self.trace: list[tuple[float, float, float]] = []
+        self.trace: list[TracePoint] = []
         self.log_lines: deque[str] = deque(maxlen=_LOG_LINES)
         self._limits = limits
         self._on_progress = on_progress
@@ -162,7 +169,5 @@ class Search:
             self._on_progress(Progress(self._phase, self.seconds, new_log=new_log))
             return
         point = self.seconds, self.objective, self.bound
-        if len(self.trace) > 1 and self.trace[-2][1:] == self.trace[-1][1:] == point[1:]:
-            self.trace.pop()  # a flat stretch needs only its two ends
-        self.trace.append(point)
+        extend_trace(self.trace, point)
         self._on_progress(Progress(self._phase, *point, new_log))

@@ -1,0 +1,19 @@
+"""Tying an input to one field of the scenario."""
+
+from typing import TypeVar
+
+from app.document import Document
+from app.widgets.fields import Choice, CountField, NumberField, Switch
+
+Input = TypeVar("Input", bound=Choice | CountField | NumberField | Switch)
+
+
+def bind(document: Document, field: str, widget: Input) -> Input:
+    """Edits become undo steps named after the widget, and the widget follows the scenario."""
+    name = widget.text() if isinstance(widget, Switch) else widget.accessibleName()
+    typing = field if isinstance(widget, CountField | NumberField) else None
+    widget.edited.connect(
+        lambda value: document.edit(name, document.scenario.replace(**{field: value}), typing)
+    )
+    document.scenario_changed.connect(lambda: widget.show_value(getattr(document.scenario, field)))
+    return widget

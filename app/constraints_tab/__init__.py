@@ -1,0 +1,1 @@
+"""Step 2: how many sites, and under which rules."""

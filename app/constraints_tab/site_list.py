@@ -1,0 +1,52 @@
+"""Every site, with ticks for whether it is a target, may host and must host."""
+
+from PySide6.QtWidgets import QWidget
+
+from app.document import Document
+from app.widgets.basics import column, label, row
+from app.widgets.table import Table
+from app.widgets.table_model import TableColumn
+from core.arrays import Indices
+from core.data.table import Kind
+from core.model.marking import Mark, marked, with_mark
+from core.scenario.rules import PerDivision
+
+
+class SiteList(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.table = Table(self.tr("the sites"), stretch=0)
+        hint = label(self.tr("Select several rows to tick or untick them together."), "muted")
+        heading = row((label(self.tr("Sites"), "heading"), 1), self.table.search_box)
+        self.setLayout(column(heading, self.table, hint))
+        self.table.ticked.connect(self._tick)
+        document.replaced.connect(lambda: self.table.set_columns([]))
+        document.scenario_changed.connect(self._show)
+
+    def _marks(self) -> dict[Mark, tuple[str, str]]:
+        return {
+            Mark.TARGET: (self.tr("Target"), self.tr("The policy might be adopted here.")),
+            Mark.MAY_HOST: (self.tr("May host"), self.tr("Untick a site that cannot host.")),
+            Mark.MUST_HOST: (self.tr("Must host"), self.tr("Always one of the pilot sites.")),
+        }
+
+    def _show(self) -> None:
+        table, scenario = self._document.table, self._document.scenario
+        names = table.site_names(scenario.id_column, scenario.label_column)
+        columns = [TableColumn(self.tr("Site"), names)]
+        divisions = [rule.column for rule in scenario.rules if isinstance(rule, PerDivision)]
+        columns += [TableColumn(name, table[name].cells) for name in divisions[:1]]
+        if scenario.cost_column:
+            costs = table[scenario.cost_column].read(Kind.NUMBER)
+            columns.append(TableColumn(self.tr("Cost"), costs))
+        for mark, (title, hint) in self._marks().items():
+            columns.append(TableColumn(title, marked(table, scenario, mark), hint))
+        self.table.show_columns(columns)
+
+    def _tick(self, rows: Indices, position: int, state: bool) -> None:
+        document, marks = self._document, self._marks()
+        mark = list(marks)[position - len(self.table.source.columns)]
+        document.edit(
+            marks[mark][0], with_mark(document.table, document.scenario, mark, rows, state)
+        )

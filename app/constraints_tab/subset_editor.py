@@ -1,0 +1,63 @@
+"""Saying which sites may host, or which are targets."""
+
+from PySide6.QtWidgets import QWidget
+
+from app.constraints_tab.condition_editor import ConditionEditor
+from app.document import Document
+from app.widgets.basics import column
+from app.widgets.fields import Choice
+from core.data.table import Kind
+from core.model.marking import as_listed, rows_in
+from core.scenario.defaults import first_condition
+from core.scenario.subsets import Condition, Listed, Marked, Subset
+
+
+class SubsetEditor(QWidget):
+    def __init__(self, document: Document, field: str, name: str) -> None:
+        super().__init__()
+        self._document, self._field, self._name = document, field, name
+        self.choice = Choice(name, width=20)
+        self.condition = ConditionEditor(document)
+        self.setLayout(column(self.choice, self.condition, spacing=4))
+        self.choice.edited.connect(self._choose)
+        self.condition.edited.connect(lambda condition: self._set(condition, typing=field))
+        document.scenario_changed.connect(self._show)
+
+    @property
+    def _subset(self) -> Subset | None:
+        subset: Subset | None = getattr(self._document.scenario, self._field)
+        return subset
+
+    def _show(self) -> None:
+        subset = self._subset
+        in_use = subset.column if isinstance(subset, Marked) else None
+        marks = [
+            c.name
+            for c in self._document.table.columns
+            if c.kind is Kind.YES_NO or c.name == in_use
+        ]
+        self.choice.set_options(
+            [
+                (self.tr("Every site"), None),
+                *((self.tr("Sites with a yes in “{}”").format(m), Marked(column=m)) for m in marks),
+                (self.tr("Sites where…"), Condition),
+                (self.tr("The sites ticked in the list"), Listed),
+            ]
+        )
+        self.choice.show_value(type(subset) if isinstance(subset, Condition | Listed) else subset)
+        self.condition.setVisible(isinstance(subset, Condition))
+        if isinstance(subset, Condition):
+            self.condition.show_value(subset)
+
+    def _choose(self) -> None:
+        table, scenario, option = self._document.table, self._document.scenario, self.choice.value()
+        if option is Listed:
+            self._set(as_listed(table, scenario, rows_in(table, scenario, self._subset)))
+        elif option is not Condition:
+            self._set(option)
+        elif not isinstance(self._subset, Condition):
+            self._set(first_condition(table, scenario))
+
+    def _set(self, subset: Subset | None, typing: str | None = None) -> None:
+        scenario = self._document.scenario.replace(**{self._field: subset})
+        self._document.edit(self._name, scenario, typing)

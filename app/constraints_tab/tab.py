@@ -1,0 +1,74 @@
+"""The Constraints tab."""
+
+from app.binding import bind
+from app.constraints_tab.costs import Costs
+from app.constraints_tab.rule_list import RuleList
+from app.constraints_tab.site_list import SiteList
+from app.constraints_tab.subset_editor import SubsetEditor
+from app.document import Document
+from app.step import Step
+from app.widgets.basics import (
+    STRETCH,
+    card,
+    column,
+    form,
+    label,
+    panel,
+    row,
+    scrolling,
+    split,
+    word,
+)
+from app.widgets.fields import CountField
+from core.model.marking import Mark, marked
+from core.words import count
+
+
+class ConstraintsTab(Step):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, self.tr("Solve"))
+        tr = self.tr
+        self.k = bind(document, "k", CountField(tr("Number of pilot sites"), minimum=1))
+        self.candidates = SubsetEditor(document, "candidates", tr("Who may host"))
+        self.targets = SubsetEditor(document, "targets", tr("Who is a target"))
+        self.rules = RuleList(document)
+        self.costs = Costs(document)
+        self.sites = SiteList(document)
+        self._places = label(look="muted")
+
+        size = row(
+            word(tr("Choose up to")), self.k, word(tr("pilot sites"), "k"), 8, (self._places, 1)
+        )
+        who = form(
+            (tr("Where a pilot is possible"), self.candidates),
+            (tr("Targets it must speak for"), self.targets),
+        )
+        settings = column(
+            card(tr("How many sites?"), size),
+            card(tr("Which sites?"), who),
+            card(tr("Rules"), self.rules),
+            card(tr("Costs"), self.costs),
+            STRETCH,
+        )
+        self.lay_out(
+            tr("Say how many pilot sites you can run. Everything else here is optional."),
+            (split(scrolling(panel(settings)), self.sites, 0.49), 1),
+        )
+        document.scenario_changed.connect(self._show_counts)
+        document.reviewed.connect(self._show_review)
+
+    def _show_counts(self) -> None:
+        table, scenario = self.document.table, self.document.scenario
+        total = {mark: int(marked(table, scenario, mark).sum()) for mark in Mark}
+        self.status.setText(
+            self.tr("{} may host, to speak for {}.").format(
+                count(total[Mark.MAY_HOST], "site"), count(total[Mark.TARGET], "target")
+            )
+        )
+        required = total[Mark.MUST_HOST]
+        places = self.tr("{:,} required, {:,} to choose").format(required, scenario.k - required)
+        self._places.setText(places if 0 < required <= scenario.k else "")
+
+    def _show_review(self) -> None:
+        self.show_problem(self.document.review.error)
+        self.next_button.setEnabled(self.document.review.error is None)

@@ -1,0 +1,1 @@
+"""Step 1: the table and the role of each column."""

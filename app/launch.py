@@ -1,0 +1,43 @@
+"""Starting the window."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from app import theme
+from app.tasks import collect_garbage_on_gui_thread
+from app.window import MainWindow
+from core import __version__
+from resources import FOLDER
+
+
+def launch(file: Path | None) -> int:
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, screens)):
+        print("There is no screen to open the window on. Try: pilotsites solve", file=sys.stderr)
+        return 2
+    application = QApplication(sys.argv[:1])
+    configure(application)
+    collector = collect_garbage_on_gui_thread()
+    window = MainWindow()
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    window.show()
+    if file is not None:
+        window.files.open_path(file)
+    status = application.exec()
+    collector.timer.stop()
+    return status
+
+
+def configure(application: QApplication) -> None:
+    application.setOrganizationName("PilotSites")
+    application.setApplicationName("PilotSites")
+    application.setApplicationVersion(__version__)
+    application.setWindowIcon(QIcon(str(FOLDER / "icon.svg")))
+    if sys.platform == "linux":
+        application.setStyle("Fusion")
+    theme.follow_system(application)

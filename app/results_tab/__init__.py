@@ -1,0 +1,1 @@
+"""Step 4: the answer and what it means."""

@@ -1,0 +1,23 @@
+"""A pilot site's marker as an icon, so that the tables double as the plot's legend."""
+
+from functools import cache
+
+from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
+
+from app import theme
+
+_PIXELS = 48
+
+
+@cache
+def marker_icon(rank: int) -> QIcon:
+    colour, shape = theme.marker(rank)
+    pixmap = QPixmap(_PIXELS, _PIXELS)
+    pixmap.fill(QColor(0, 0, 0, 0))
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.translate(_PIXELS / 2, _PIXELS / 2)
+        painter.scale(_PIXELS * 0.75, _PIXELS * 0.75)
+        painter.fillPath(Symbols[shape], colour)
+    return QIcon(pixmap)

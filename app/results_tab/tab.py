@@ -1,0 +1,76 @@
+"""The Results tab."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStackedWidget
+
+from app.document import Document
+from app.results_tab.overview import Overview
+from app.step import Step
+from app.widgets.banner import Banner
+from app.widgets.basics import STRETCH, button, column, label, panel, row, set_look, tip
+from core.findings import summary
+from core.words import rounded
+
+
+class ResultsTab(Step):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, self.tr("Save the project"))
+        self.headline = label(look="headline")
+        self.headline.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.verdict = label(wrap=False)
+        self.verdict.setMargin(6)
+        self.explanation = label()
+        self.out_of_date = Banner()
+        self.notices = Banner()
+        self.overview = Overview()
+
+        invitation = label(self.tr("There is no result yet."), "headline", wrap=False)
+        self.solve_button = button(self.tr("Solve"), document.solve, "primary")
+        centred = (row(STRETCH, part, STRETCH) for part in (invitation, self.solve_button))
+        self._pages = QStackedWidget()
+        self._pages.addWidget(panel(column(STRETCH, *centred, STRETCH, spacing=14)))
+        self._pages.addWidget(
+            panel(
+                column(
+                    self.out_of_date,
+                    self.headline,
+                    row(self.verdict, (self.explanation, 1), spacing=12),
+                    self.notices,
+                    (self.overview, 1),
+                )
+            )
+        )
+        self.lay_out("", (self._pages, 1))
+        document.findings_changed.connect(self._show_findings)
+        document.scenario_changed.connect(self._show_freshness)
+
+    def _show_findings(self) -> None:
+        findings = self.document.findings
+        self._pages.setCurrentIndex(findings is not None)
+        self.status.clear()
+        if findings is None:
+            self.overview.plot.forget()
+            return
+        result = findings.result
+        self.headline.setText(summary.headline(findings))
+        self.verdict.setText(summary.verdict(result))
+        figures = self.tr("Objective {}; lower bound {}.").format(
+            rounded(result.objective, 8),
+            self.tr("unknown") if result.lower_bound is None else rounded(result.lower_bound, 8),
+        )
+        self.verdict.setToolTip(tip(figures))
+        self.explanation.setText(summary.explanation(findings))
+        self.notices.say("\n".join(findings.notices))
+        self.overview.show_findings(findings)
+        self.status.setText(self.document.project.credit)
+        self._show_freshness()
+
+    def _show_freshness(self) -> None:
+        findings = self.document.findings
+        if findings is None:
+            return
+        is_stale = self.document.project.is_out_of_date
+        warning = self.tr("Out of date: the settings have changed since this result was found.")
+        again = self.tr("Solve again"), self.document.solve
+        self.out_of_date.say(warning if is_stale else "", "warning", [again])
+        set_look(self.verdict, "good" if findings.result.proven and not is_stale else "warning")

@@ -1,0 +1,1 @@
+"""Step 3: running the search and watching it."""

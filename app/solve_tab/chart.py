@@ -1,0 +1,57 @@
+"""The best answer and the bound, closing in on each other."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+
+from app import theme
+from app.widgets.plot import Plot
+from core.solvers.search import TracePoint
+
+# The first bounds can lie so far down that the interesting part would be a sliver.
+_LEAST_REACH = 0.005
+
+
+class ConvergenceChart(Plot):
+    def __init__(self) -> None:
+        super().__init__(self.tr("Best answer and bound over time"))
+        self.best, self.bound = pg.PlotCurveItem(), pg.PlotCurveItem()
+        self._gap = pg.FillBetweenItem(self.best, self.bound)
+        for part in (self._gap, self.best, self.bound):
+            self.item.addItem(part)
+        self._legend = pg.LegendItem(offset=(-10, 4), colCount=2, horSpacing=8)
+        self._legend.setParentItem(self.box)
+        self.box.setMouseEnabled(False, False)
+        self.set_titles(self.tr("Seconds"), self.tr("Score (lower is better)"))
+        self.recolour()
+
+    def recolour(self) -> None:
+        super().recolour()
+        colours = theme.colours()
+        self.best.setPen(pg.mkPen(colours.accent, width=2))
+        self.bound.setPen(pg.mkPen(theme.marker(1)[0], width=2, style=Qt.PenStyle.DashLine))
+        self._gap.setBrush(QColor(colours.info))
+        self._legend.clear()
+        self._legend.setLabelTextColor(colours.text)
+        self._legend.addItem(self.best, self.tr("Best answer"))
+        self._legend.addItem(self.bound, self.tr("Bound"))
+
+    def show_trace(self, trace: Sequence[TracePoint]) -> None:
+        for side in ("left", "bottom"):
+            self.item.getAxis(side).setStyle(showValues=bool(trace))
+        seconds, best, bound = np.array(trace, np.float64).reshape(-1, 3).T
+        # Each value holds until the next is found.
+        steps = np.repeat(seconds, 2)[1:]
+        self.best.setData(steps, np.repeat(best, 2)[:-1])
+        self.bound.setData(steps, np.repeat(bound, 2)[:-1])
+        if trace:
+            gap = best[-1] - bound[-1]
+            reach = max(gap * 5, best[-1] * _LEAST_REACH)
+            low = max(bound.min(), bound[-1] - reach)
+            high = min(best.max(), best[-1] + reach)
+            margin = 0.15 * (high - low) or 0.01 * high or 1.0
+            across, up = (0, seconds[-1] * 1.02), (low - margin / 3, high + margin)
+            self.box.setRange(xRange=across, yRange=up, padding=0)

@@ -1,0 +1,170 @@
+"""The Solve tab."""
+
+import time
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QPlainTextEdit
+
+from app.binding import bind
+from app.document import Document
+from app.solve_tab.chart import ConvergenceChart
+from app.step import Step
+from app.widgets.basics import STRETCH, button, column, label, panel, row, split, tip, word
+from app.widgets.fields import NumberField, Switch
+from core.errors import PilotSitesError
+from core.findings import summary
+from core.solvers.search import (
+    PROVEN_GAP,
+    Progress,
+    StopReason,
+    TracePoint,
+    extend_trace,
+    relative_gap,
+)
+from core.words import duration, percent_at_most, rounded
+
+_NOTHING = "–"
+
+
+class SolveTab(Step):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, self.tr("See the results"))
+        tr = self.tr
+        self._trace: list[TracePoint] = []
+        self._started = 0.0
+        self._clock = QTimer(self, interval=100)
+        self.solve_button = button(tr("Solve"), document.solve, "primary")
+        self.stop_button = button(
+            tr("Stop"), document.solver.stop, "secondary", tr("Keep the best answer so far.")
+        )
+        seconds = tr("Type a number of seconds, or leave it empty for no limit.")
+        time_limit = NumberField(tr("Time limit"), seconds, lambda x: x > 0, tr("no limit"))
+        percent = tr("Type a percentage from 0 to 100. Zero asks for a full proof.")
+        gap = NumberField(tr("Gap tolerance"), percent, lambda x: 0 <= x <= 100, scale=0.01)
+        self.time_limit = bind(document, "time_limit", time_limit)
+        self.tolerance = bind(document, "gap", gap)
+        self.log_switch = Switch(tr("Show the solver's log"))
+        self.chart = ConvergenceChart()
+        self.log = QPlainTextEdit(readOnly=True, maximumBlockCount=5_000)
+        self.log.hide()
+        self.log.setAccessibleName(tr("Solver's log"))
+        self.log.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+
+        self.phase, self.elapsed, self.best, self.bound, self.gap = (
+            label(_NOTHING, "headline") for _ in range(5)
+        )
+        figures = [
+            (self.phase, tr("Phase"), ""),
+            (self.elapsed, tr("Time"), ""),
+            (self.best, tr("Best answer"), tr("The objective: total distance plus any charges.")),
+            (self.bound, tr("Bound"), tr("A lower bound: no choice of sites can score less.")),
+            (self.gap, tr("Gap"), tr("The most that the best answer could still improve.")),
+        ]
+        tiles = row()
+        for value, title, hint in figures:
+            tile = panel(column(label(title, "muted"), value, margin=10, spacing=2), "card")
+            tile.setToolTip(tip(hint))
+            value.setAccessibleDescription(title)
+            tiles.addWidget(tile, 2 if value is self.phase else 1)
+        controls = row(
+            *(self.solve_button, self.stop_button, 16, word(tr("Stop after")), self.time_limit),
+            *(word(tr("seconds, or within")), self.tolerance, word(tr("% of the best possible"))),
+            *(STRETCH, self.log_switch),
+        )
+        self.lay_out(
+            tr(
+                "A good answer comes first, then the proof that none is better. "
+                "Stop whenever you like: the best answer so far is kept."
+            ),
+            controls,
+            tiles,
+            (split(self.chart, self.log, 0.55, Qt.Orientation.Vertical), 1),
+        )
+
+        self.log_switch.toggled.connect(self.log.setVisible)
+        self._clock.timeout.connect(self._show_elapsed)
+        document.solver.busy_changed.connect(self._show_running)
+        document.solver.progressed.connect(self._show_progress)
+        document.solve_failed.connect(self._show_failure)
+        document.findings_changed.connect(self._show_result)
+        document.scenario_changed.connect(self._show_status)
+        document.reviewed.connect(lambda: self.show_problem(document.review.error))
+        self._show_running(False)
+
+    def _show_running(self, running: bool) -> None:
+        self.solve_button.setEnabled(not running)
+        self.stop_button.setEnabled(running)
+        self.time_limit.setEnabled(not running)
+        self.tolerance.setEnabled(not running)
+        if running:
+            self._reset(self.tr("Starting"))
+            self.show_problem(None)
+            self._started = time.monotonic()
+            self._clock.start()
+            self.stop_button.setFocus()
+        else:
+            self._clock.stop()
+            # A result or a failure, if there is one, follows at once and says more.
+            self._reset(self.tr("Stopped, no answer yet"))
+        self._show_status()
+
+    def _reset(self, phase: str) -> None:
+        self.phase.setText(phase)
+        self.elapsed.setText(_NOTHING)
+        self._show_figures(None, None)
+        self._trace = []
+        self.chart.show_trace([])
+        self.log.clear()
+
+    def _show_elapsed(self) -> None:
+        self.elapsed.setText(duration(time.monotonic() - self._started))
+
+    def _show_figures(self, objective: float | None, bound: float | None) -> None:
+        self.best.setText(_NOTHING if objective is None else rounded(objective, 6))
+        self.bound.setText(_NOTHING if bound is None else rounded(bound, 6))
+        gap = relative_gap(objective, bound)
+        self.gap.setText(_NOTHING if gap is None else percent_at_most(gap * (gap > PROVEN_GAP)))
+
+    def _show_progress(self, progress: Progress) -> None:
+        self.phase.setText(self.tr(progress.phase.value))
+        self._show_figures(progress.objective, progress.bound)
+        if progress.new_log:
+            self.log.appendPlainText("\n".join(progress.new_log))
+        if progress.objective is not None and progress.bound is not None:
+            extend_trace(self._trace, (progress.seconds, progress.objective, progress.bound))
+            self.chart.show_trace(self._trace)
+
+    def _show_failure(self, error: PilotSitesError) -> None:
+        self._reset(self.tr("Cannot solve"))
+        self.show_problem(error)
+
+    def _show_result(self) -> None:
+        self._reset(self.tr("Ready"))
+        self._show_status()
+        if self.document.findings is None:
+            return
+        result = self.document.findings.result
+        endings = {
+            StopReason.GAP_REACHED: self.tr("Close enough"),
+            StopReason.TIME_LIMIT: self.tr("Time is up"),
+            StopReason.STOPPED: self.tr("Stopped"),
+        }
+        ending = endings.get(result.stop_reason, self.tr("Not proven"))
+        self.phase.setText(summary.verdict(result) if result.proven else ending)
+        self.elapsed.setText(duration(result.seconds))
+        self._show_figures(result.objective, result.lower_bound)
+        self.chart.show_trace(result.trace)
+        self.log.setPlainText("\n".join(result.log))
+
+    def _show_status(self) -> None:
+        findings = None if self.document.solver.busy else self.document.findings
+        self.next_button.setEnabled(findings is not None)
+        if findings is None:
+            self.status.clear()
+        elif self.document.project.is_out_of_date:
+            self.status.setText(
+                self.tr("The settings have changed since this search. Solve again.")
+            )
+        else:
+            self.status.setText(f"{summary.verdict(findings.result)}. {summary.headline(findings)}")

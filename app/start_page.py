@@ -1,0 +1,73 @@
+"""What an empty window offers."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QWidget
+
+from app.files import Files
+from app.widgets.basics import STRETCH, button, clear, column, label, panel, row, tip
+from core.project.examples import Example, list_examples
+from resources import FOLDER
+
+_RECENT_SHOWN = 5
+
+
+class StartPage(QWidget):
+    def __init__(self, files: Files) -> None:
+        super().__init__()
+        self._files = files
+        self.open_table = button(self.tr("Open a table…"), files.choose_table, "primary")
+        self.open_project = button(self.tr("Open a project…"), files.choose_project, "secondary")
+        self.examples = [self._card(example) for example in list_examples()]
+        self._recent = column(spacing=0)
+        self._recent_heading = label(self.tr("Recent files"), "heading")
+
+        icon = QLabel()
+        icon.setPixmap(QIcon(str(FOLDER / "icon.svg")).pixmap(64))
+        purpose = self.tr("Choose where to pilot a policy, so that the results carry over.")
+        title = column(label("PilotSites", "title"), label(purpose, "lead"), spacing=0)
+        hint = self.tr(
+            "A table is an Excel or CSV file with a row for each site and a column for each thing "
+            "you know about them. You can also drop one on this window."
+        )
+        content = panel(
+            column(
+                row(icon, (title, 1), spacing=18),
+                16,
+                row(self.open_table, self.open_project, STRETCH),
+                label(hint, "muted"),
+                16,
+                label(self.tr("Or try an example"), "heading"),
+                row(*self.examples, spacing=14),
+                16,
+                self._recent_heading,
+                self._recent,
+            )
+        )
+        content.setMaximumWidth(900)
+        self.setLayout(column(STRETCH, row(STRETCH, (content, 20), STRETCH), STRETCH, margin=24))
+        files.recent_changed.connect(self._list_recent)
+        self._list_recent()
+
+    def _card(self, example: Example) -> QPushButton:
+        card = button("", partial(self._files.open_example, example), "card")
+        card.setAccessibleName(example.title)
+        card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        card.setMinimumHeight(self.fontMetrics().height() * 10)
+        texts = label(example.title, "heading"), label(example.summary)
+        credit = label(example.credit, "muted")
+        for text in (*texts, credit):
+            text.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        card.setLayout(column(*texts, STRETCH, credit, margin=14, spacing=4))
+        return card
+
+    def _list_recent(self) -> None:
+        clear(self._recent)
+        paths = self._files.recent()[:_RECENT_SHOWN]
+        self._recent_heading.setVisible(bool(paths))
+        for path in paths:
+            link = button(path.name, partial(self._files.open_path, path), "link")
+            link.setToolTip(tip(str(path)))
+            self._recent.addWidget(link)

@@ -1,0 +1,134 @@
+"""Colours and type, in the system's light or dark."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+# Okabe and Ito's colour-blind-safe hues. Seven against five shapes gives 35 distinct markers.
+_HUES = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c8c8c")
+_SHAPES = ("o", "s", "t1", "d", "t")
+HUE_COUNT = len(_HUES)
+
+
+@dataclass(frozen=True)
+class Colours:
+    text: str
+    muted: str
+    surface: str
+    line: str
+    accent: str
+    info: str
+    good: str
+    warning: str
+    error: str
+
+
+_LIGHT = Colours(
+    "#1c2430",
+    "#55606e",
+    "#ffffff",
+    "#cfd5dc",
+    "#0b62a4",
+    "#e6f0f9",
+    "#dcf2e4",
+    "#fdf1d3",
+    "#fbe2df",
+)
+_DARK = Colours(
+    "#e8ebef",
+    "#aab3bf",
+    "#23272d",
+    "#474e58",
+    "#6cb8f0",
+    "#22384b",
+    "#1d4230",
+    "#4a3c17",
+    "#542a27",
+)
+
+
+class _Announcer(QObject):
+    changed = Signal()
+
+
+@cache
+def announcer() -> _Announcer:
+    """Tells whatever paints for itself that the colours have changed."""
+    return _Announcer()
+
+
+def colours() -> Colours:
+    is_dark = QApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128
+    return _DARK if is_dark else _LIGHT
+
+
+def marker(rank: int) -> tuple[QColor, str]:
+    """The colour and pyqtgraph symbol of the pilot site of this rank."""
+    return QColor(_HUES[rank % len(_HUES)]), _SHAPES[rank % len(_SHAPES)]
+
+
+def follow_system(application: QApplication) -> None:
+    apply(application)
+    # The palette changes just after this signal.
+    application.styleHints().colorSchemeChanged.connect(
+        lambda: QTimer.singleShot(0, lambda: apply(application))
+    )
+
+
+def apply(application: QApplication) -> None:
+    c = colours()
+    size = application.font().pointSizeF()
+    tones = {"info": c.info, "good": c.good, "warning": c.warning, "error": c.error}
+    application.setStyleSheet(
+        f"""
+        [look="title"] {{ font-size: {size * 2.6:.0f}pt; font-weight: 600; }}
+        [look="headline"] {{ font-size: {size * 1.5:.0f}pt; font-weight: 600; }}
+        [look="heading"] {{ font-size: {size * 1.12:.0f}pt; font-weight: 600; }}
+        [look="lead"] {{ font-size: {size * 1.12:.0f}pt; }}
+        [look="muted"] {{ color: {c.muted}; }}
+        [look="card"] {{
+            background: {c.surface}; border: 1px solid {c.line}; border-radius: 6px;
+        }}
+        QPushButton[look="card"]:hover, QPushButton[look="card"]:focus {{
+            border: 2px solid {c.accent};
+        }}
+        QPushButton[look="primary"] {{
+            background: {c.accent}; color: {c.surface}; font-weight: 600;
+            border: 2px solid {c.accent}; border-radius: 5px; padding: 6px 20px;
+        }}
+        QPushButton[look="primary"]:hover, QPushButton[look="primary"]:focus {{
+            border-color: {c.text};
+        }}
+        QPushButton[look="primary"]:disabled {{
+            background: {c.line}; border-color: {c.line}; color: {c.muted};
+        }}
+        QPushButton[look="secondary"] {{ padding: 8px 20px; }}
+        QPushButton[look="link"] {{
+            color: {c.accent}; border: none; padding: 3px 0; text-align: left;
+        }}
+        QPushButton[look="link"]:hover, QPushButton[look="link"]:focus {{
+            text-decoration: underline;
+        }}
+        QLineEdit[look="invalid"] {{ background: {c.error}; }}
+        QTableView::item {{ padding: 0 6px; border: none; }}
+        QTableView::item:selected {{ background: {c.accent}; color: {c.surface}; }}
+        QHeaderView::section {{
+            padding: 4px 9px; background: {c.surface}; color: {c.muted};
+            border: none; border-bottom: 1px solid {c.line};
+        }}
+        QTabBar#steps::tab {{
+            padding: 9px 24px; border: none; border-bottom: 3px solid transparent;
+            color: {c.muted}; font-weight: 600;
+        }}
+        QTabBar#steps::tab:selected {{ color: {c.text}; border-bottom-color: {c.accent}; }}
+        QTabBar#steps::tab:hover {{ color: {c.text}; }}
+        """
+        + "".join(
+            f'[look="{tone}"] {{ background: {colour}; border-radius: 5px; }}'
+            for tone, colour in tones.items()
+        )
+    )
+    announcer().changed.emit()

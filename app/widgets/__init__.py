@@ -1,0 +1,1 @@
+"""Controls that several tabs share. None of them knows the document."""

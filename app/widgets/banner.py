@@ -1,0 +1,46 @@
+"""A message shown where its cause is, with buttons for the remedies."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QPushButton
+
+from app.widgets.basics import button, clear, column, label, row, set_look
+
+Tone = Literal["info", "good", "warning", "error"]
+_LONGEST_BUTTON = 48
+
+
+class Banner(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.buttons: list[QPushButton] = []
+        self._label = label()
+        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._actions = column(spacing=4)
+        self._actions.setAlignment(Qt.AlignmentFlag.AlignVCenter)
+        self.setLayout(row((self._label, 1), self._actions, margin=9, spacing=16))
+        self.hide()
+
+    def text(self) -> str:
+        return self._label.text()
+
+    def say(
+        self,
+        text: str,
+        tone: Tone = "info",
+        actions: Sequence[tuple[str, Callable[[], object]]] = (),
+    ) -> None:
+        """Show `text`, or nothing at all if it is empty."""
+        self._label.setText(text)
+        set_look(self, tone)
+        clear(self._actions)
+        self.buttons = [button(_shortened(name), act, hint=name) for name, act in actions]
+        for widget in self.buttons:
+            self._actions.addWidget(widget)
+        self.setVisible(bool(text))
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_BUTTON else text[: _LONGEST_BUTTON - 1] + "…"

@@ -1,0 +1,168 @@
+"""Labels, buttons and layouts. Whatever text they are given stays text."""
+
+import html
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
+
+Box = TypeVar("Box", bound=QBoxLayout)
+# A widget or layout, alone or with a stretch factor; a gap in pixels; or STRETCH.
+Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | int | None
+STRETCH = None
+
+
+def set_look(widget: QWidget, look: str) -> None:
+    """Give a widget one of the looks that `app.theme` defines."""
+    if (widget.property("look") or "") != look:
+        widget.setProperty("look", look)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def tip(text: str) -> str:
+    """`text` for a tooltip, which would otherwise take it for HTML."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def without_mnemonics(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def label(text: str = "", look: str = "", hint: str = "", wrap: bool = True) -> QLabel:
+    widget = QLabel(text, wordWrap=wrap, textFormat=Qt.TextFormat.PlainText)
+    widget.setProperty("look", look)
+    widget.setToolTip(tip(hint))
+    if wrap:  # one very long word must not widen the window
+        widget.setMinimumWidth(1)
+    return widget
+
+
+def word(text: str, hint: str = "") -> QLabel:
+    """Part of a sentence that is made of controls."""
+    widget = label(text, hint=hint, wrap=False)
+    widget.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+    return widget
+
+
+def button(
+    text: str, on_click: Callable[[], object] | None = None, look: str = "", hint: str = ""
+) -> QPushButton:
+    widget = QPushButton(without_mnemonics(text))
+    widget.setProperty("look", look)
+    widget.setToolTip(tip(hint))
+    widget.setAutoDefault(True)  # Enter presses the button that has the focus
+    if on_click is not None:
+        widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def _fill(box: Box, items: tuple[Item, ...], margin: int, spacing: int) -> Box:
+    box.setContentsMargins(margin, margin, margin, margin)
+    box.setSpacing(spacing)
+    for item in items:
+        part, stretch = item if isinstance(item, tuple) else (item, 0)
+        if isinstance(part, QWidget):
+            box.addWidget(part, stretch)
+        elif isinstance(part, QLayout):
+            box.addLayout(part, stretch)
+        elif part is STRETCH:
+            box.addStretch(1)
+        else:
+            box.addSpacing(part)
+    return box
+
+
+def row(*items: Item, margin: int = 0, spacing: int = 8) -> QHBoxLayout:
+    return _fill(QHBoxLayout(), items, margin, spacing)
+
+
+def column(*items: Item, margin: int = 0, spacing: int = 8) -> QVBoxLayout:
+    return _fill(QVBoxLayout(), items, margin, spacing)
+
+
+def panel(layout: QLayout, look: str = "") -> QFrame:
+    frame = QFrame()
+    frame.setProperty("look", look)
+    frame.setLayout(layout)
+    return frame
+
+
+def card(title: str, *items: Item) -> QFrame:
+    return panel(column(label(title, "heading"), *items, margin=12), "card")
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
+
+
+def split(
+    first: QWidget,
+    second: QWidget,
+    share: float,
+    orientation: Qt.Orientation = Qt.Orientation.Horizontal,
+) -> QSplitter:
+    """Two panes, of which the first starts with `share` of the room."""
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=14)
+    splitter.addWidget(first)
+    splitter.addWidget(second)
+    splitter.setSizes([round(10_000 * share), round(10_000 * (1 - share))])
+    return splitter
+
+
+def clear(layout: QLayout) -> None:
+    while (item := layout.takeAt(0)) is not None:
+        if (widget := item.widget()) is not None:
+            widget.hide()
+            widget.deleteLater()
+
+
+class Disclosure(QWidget):
+    """Content that stays out of the way until it is asked for."""
+
+    def __init__(self, title: str, content: QWidget) -> None:
+        super().__init__()
+        self._title, self._content = title, content
+        self.toggle = button("", look="link")
+        self.toggle.setAccessibleName(title)
+        self.toggle.setCheckable(True)
+        self.toggle.toggled.connect(self._show)
+        self.setLayout(column(self.toggle, content, spacing=4))
+        self._show(False)
+
+    def _show(self, is_open: bool) -> None:
+        self.toggle.setText(f"{'▾' if is_open else '▸'} {self._title}")
+        self._content.setVisible(is_open)
+
+
+def form(*fields: tuple[str, QWidget]) -> QFormLayout:
+    """Labelled fields, in a label column of the same width everywhere."""
+    layout = QFormLayout(horizontalSpacing=12, verticalSpacing=6)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for text, field in fields:
+        name = word(text)
+        name.setMinimumWidth(max(name.sizeHint().width(), name.fontMetrics().height() * 12))
+        name.setFixedHeight(QComboBox().sizeHint().height())
+        name.setBuddy(field)
+        layout.addRow(name, field)
+    return layout

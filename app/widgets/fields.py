@@ -1,0 +1,151 @@
+"""Inputs. Each emits `edited` for the user's changes only; `show_value` is silent."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox, QToolTip
+
+from app.widgets.basics import set_look, tip
+from core.data.numbers import parse_number
+from core.scenario.rules import MAX_COUNT
+from core.words import exact
+
+
+def _asks_for_undo(event: QEvent) -> bool:
+    """A field would keep these keys to itself, though its edits are the document's steps."""
+    keys = QKeySequence.StandardKey
+    return (
+        event.type() == QEvent.Type.ShortcutOverride
+        and isinstance(event, QKeyEvent)
+        and (event.matches(keys.Undo) or event.matches(keys.Redo))
+    )
+
+
+class Choice(QComboBox):
+    edited = Signal(object)
+
+    def __init__(self, name: str, options: Iterable[tuple[str, Any]] = (), width: int = 0) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMaxVisibleItems(20)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToContents)
+        if width:  # for the user's own text, which can be of any length
+            self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            self.setMinimumContentsLength(width)
+        self._options: list[tuple[str, Any]] = []
+        self.set_options(options)
+        self.activated.connect(lambda: self.edited.emit(self.value()))
+
+    def set_options(self, options: Iterable[tuple[str, Any]]) -> None:
+        if (options := list(options)) != self._options:
+            self._options = options
+            self.clear()
+            self.addItems([text for text, _ in options])
+
+    def value(self) -> Any:
+        return self._options[self.currentIndex()][1] if self.currentIndex() >= 0 else None
+
+    def show_value(self, value: Any) -> None:
+        values = [option for _, option in self._options]
+        self.setCurrentIndex(values.index(value) if value in values else -1)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(600, self.view().sizeHintForColumn(0) + 40))
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past a setting must not change it
+
+
+class CountField(QSpinBox):
+    edited = Signal(object)
+
+    def __init__(self, name: str, minimum: int = 0, maximum: int = MAX_COUNT) -> None:
+        super().__init__(minimum=minimum, maximum=maximum)
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0000") + 32)
+        self.valueChanged.connect(self.edited.emit)
+
+    def show_value(self, value: int) -> None:
+        if value != self.value():
+            with QSignalBlocker(self):
+                self.setValue(value)
+
+    def event(self, event: QEvent) -> bool:
+        return False if _asks_for_undo(event) else super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class NumberField(QLineEdit):
+    """Takes effect as it is typed. Text that does not fit is marked, then put back on leaving."""
+
+    edited = Signal(object)
+
+    def __init__(
+        self,
+        name: str,
+        wanted: str,
+        fits: Callable[[float], bool] = math.isfinite,
+        blank: str | None = None,
+        scale: float = 1.0,
+    ) -> None:
+        """`blank` is what an empty field means, if it may be empty; `scale` is one typed unit."""
+        super().__init__(placeholderText=blank or "")
+        self.setAccessibleName(name)
+        self.setToolTip(tip(wanted))
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("000,000,000") + 20)
+        self._fits, self._may_be_blank, self._scale = fits, blank is not None, scale
+        self._value: float | None = None
+        self.textEdited.connect(self._read)
+        self.editingFinished.connect(self._tidy)
+
+    def value(self) -> float | None:
+        return self._value
+
+    def show_value(self, value: float | None) -> None:
+        if value != self._value:
+            self._value = value
+            self._write()
+
+    def event(self, event: QEvent) -> bool:
+        return False if _asks_for_undo(event) else super().event(event)
+
+    def _read(self, text: str) -> None:
+        text = text.strip()
+        number = parse_number(text, "point")
+        if math.isnan(number):
+            number = parse_number(text, "comma")
+        is_valid = math.isfinite(number) and self._fits(number) if text else self._may_be_blank
+        set_look(self, "" if is_valid else "invalid")
+        if is_valid:
+            self._value = number * self._scale if text else None
+            self.edited.emit(self._value)
+
+    def _tidy(self) -> None:
+        if self.property("look") == "invalid":
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), self.toolTip())
+        self._write()
+
+    def _write(self) -> None:
+        self.setText("" if self._value is None else exact(self._value / self._scale))
+        set_look(self, "")
+
+
+class Switch(QCheckBox):
+    edited = Signal(object)
+
+    def __init__(self, text: str, hint: str = "") -> None:
+        super().__init__(text)
+        self.setToolTip(tip(hint))
+        self.clicked.connect(lambda: self.edited.emit(self.isChecked()))
+
+    def show_value(self, value: bool) -> None:
+        self.setChecked(value)

@@ -1,0 +1,167 @@
+"""A sortable, searchable table that speaks in source rows, whatever their order on screen."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QItemSelectionRange,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
+from PySide6.QtWidgets import QApplication, QHeaderView, QLineEdit, QTableView
+
+from app.widgets.table_model import Index, TableColumn, TableModel
+from core.arrays import Indices
+
+_WIDEST_COLUMN = 260
+_ROWS_MEASURED = 40
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class Table(QTableView):
+    rows_selected = Signal(object)  # by the user
+    ticked = Signal(object, int, bool)  # rows, column, state
+
+    def __init__(self, name: str, stretch: int | None = None) -> None:
+        """The column numbered `stretch` takes up the spare width."""
+        super().__init__()
+        self._stretch = stretch
+        self._selecting = False
+        self._kept: Indices = np.zeros(0, np.intp)
+        self.source = TableModel()
+        self.source.setParent(self)
+        self.setModel(self.source)
+        self.setAccessibleName(name)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
+
+        self.search_box = QLineEdit(placeholderText=self.tr("Search"), clearButtonEnabled=True)
+        self.search_box.setAccessibleName(self.tr("Search {}").format(name))
+        self.search_box.setMaximumWidth(220)
+        self.search_box.textChanged.connect(self.source.search)
+        self.source.modelAboutToBeReset.connect(self._keep_selection)
+        self.source.modelReset.connect(lambda: self.select_rows(self._kept))
+        self.source.tick_requested.connect(self._tick)
+        self.selectionModel().selectionChanged.connect(self._announce_selection)
+
+    def set_columns(self, columns: Sequence[TableColumn]) -> None:
+        """Show other rows, unsorted and unselected."""
+        self.select_rows(np.zeros(0, np.intp))
+        self.search_box.clear()
+        header = self.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.source.set_columns(columns)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        measure = self.fontMetrics().horizontalAdvance
+        sample = np.unique(np.linspace(0, self.source.size, _ROWS_MEASURED, False, dtype=int))
+        for position, column in enumerate(columns):
+            widths = [measure(column.text(row)[:80]) for row in sample[: self.source.size]]
+            widest = max(widths, default=0) + (48 if column.icon else 24)
+            self.setColumnWidth(
+                position, min(_WIDEST_COLUMN, max(widest, measure(column.title) + 30))
+            )
+        if self._stretch is not None and columns:
+            header.setSectionResizeMode(self._stretch % len(columns), header.ResizeMode.Stretch)
+
+    def show_columns(self, columns: Sequence[TableColumn]) -> None:
+        """Show new values, and keep the user's place if the table has the same shape."""
+        same_titles = [c.title for c in columns] == [c.title for c in self.source.columns]
+        if columns and same_titles and len(columns[0].values) == self.source.size:
+            self.source.update_columns(columns)
+        else:
+            self.set_columns(columns)
+
+    def selected_rows(self) -> Indices:
+        spans = [np.arange(span.top(), span.bottom() + 1) for span in self._spans()]
+        return np.unique(self.source.visible[np.concatenate([np.zeros(0, np.intp), *spans])])
+
+    def select_rows(self, rows: Indices) -> None:
+        places = np.flatnonzero(np.isin(self.source.visible, rows))
+        selection, last_column = QItemSelection(), self.source.columnCount() - 1
+        for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
+            if run.size:
+                index = self.source.index
+                selection.select(index(int(run[0]), 0), index(int(run[-1]), last_column))
+        self._selecting = True
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self._selecting = False
+
+    def reveal(self, rows: Indices, column: int = 0) -> None:
+        """Select rows and scroll to the first, clearing a search that hides them."""
+        if not np.isin(rows, self.source.visible).all():
+            self.search_box.clear()
+        self.select_rows(rows)
+        if (places := np.flatnonzero(np.isin(self.source.visible, rows))).size:
+            self.scrollTo(self.source.index(int(places[0]), column))
+
+    def selectionCommand(
+        self, index: Index, event: QEvent | None = None
+    ) -> QItemSelectionModel.SelectionFlag:
+        # A click on a tick box inside the selection applies to all of it, so must not shrink it.
+        on_ticks = index.isValid() and self.source.columns[index.column()].is_ticks
+        plain_click = isinstance(event, QMouseEvent) and not event.modifiers()
+        if on_ticks and plain_click and self.selectionModel().isSelected(index):
+            return QItemSelectionModel.SelectionFlag.NoUpdate
+        return super().selectionCommand(index, event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            QApplication.clipboard().setText(self._selection_as_text())
+        else:
+            super().keyPressEvent(event)
+
+    def _spans(self) -> list[QItemSelectionRange]:
+        selection = self.selectionModel().selection()
+        return [selection.at(position) for position in range(selection.count())]
+
+    def _keep_selection(self) -> None:
+        self._kept = self.selected_rows()
+
+    def _announce_selection(self) -> None:
+        if not self._selecting:
+            self.rows_selected.emit(self.selected_rows())
+
+    def _tick(self, row: int, column: int, state: bool) -> None:
+        selected = self.selected_rows()
+        self.ticked.emit(selected if row in selected else np.array([row]), column, state)
+
+    def _selection_as_text(self) -> str:
+        """The selected rows under their titles, to paste into a spreadsheet."""
+        columns, visible = self.source.columns, self.source.visible
+        text = io.StringIO()
+        writer = csv.writer(text, dialect=csv.excel_tab)
+        writer.writerow(_inert(column.title) for column in columns)
+        for row in visible[np.isin(visible, self.selected_rows())]:
+            writer.writerow(_cell_for_pasting(column, row) for column in columns)
+        return text.getvalue()
+
+
+def _cell_for_pasting(column: TableColumn, row: int) -> str:
+    if column.is_ticks:
+        return "yes" if column.values[row] else "no"
+    is_number = not column.is_text or (
+        column.numbers is not None and ~np.isnan(column.numbers[row])
+    )
+    return column.text(row) if is_number else _inert(column.text(row))
+
+
+def _inert(text: str) -> str:
+    """A name such as =1+1 must not become a formula."""
+    return "'" + text if text.startswith(_FORMULA_STARTS) else text

@@ -1,0 +1,163 @@
+"""A table model over arrays, sorted and searched with NumPy so that long tables stay fluid."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QIcon
+
+from app import theme
+from app.widgets.basics import tip
+from core.arrays import Floats, Indices, Mask
+from core.words import rounded
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+@dataclass(frozen=True, eq=False)
+class TableColumn:
+    """Its values are text, numbers, or booleans that show as tick boxes."""
+
+    title: str
+    values: NDArray[Any]
+    hint: str = ""
+    format: Callable[[float], str] = rounded
+    # For text that stands for numbers: what to sort by.
+    numbers: Floats | None = None
+    flagged: Mask | None = None
+    muted: bool = False
+    icon: Callable[[int], QIcon] | None = None
+
+    @property
+    def is_text(self) -> bool:
+        return self.values.dtype == object
+
+    @property
+    def is_ticks(self) -> bool:
+        return self.values.dtype == bool
+
+    @property
+    def alignment(self) -> Qt.AlignmentFlag:
+        return _LEFT if self.is_ticks or (self.is_text and self.numbers is None) else _RIGHT
+
+    def text(self, row: int) -> str:
+        value = self.values[row]
+        if self.is_text:
+            return str(value)
+        return "" if self.is_ticks or np.isnan(value) else self.format(value)
+
+    def order(self, descending: bool) -> Indices:
+        keys = self.values if self.numbers is None else self.numbers
+        series = pd.Series(keys).str.casefold() if keys.dtype == object else pd.Series(keys)
+        return np.asarray(series.sort_values(ascending=not descending, kind="stable").index)
+
+
+class TableModel(QAbstractTableModel):
+    tick_requested = Signal(int, int, bool)  # source row, column, state
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.columns: Sequence[TableColumn] = ()
+        self.visible: Indices = np.zeros(0, np.intp)  # the source row shown at each place
+        self._sorting = -1, False
+        self._search = ""
+        self._haystack: list[str] | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+    def set_columns(self, columns: Sequence[TableColumn]) -> None:
+        self.beginResetModel()
+        self.columns, self._haystack = columns, None
+        self._arrange()
+        self.endResetModel()
+
+    def update_columns(self, columns: Sequence[TableColumn]) -> None:
+        """New values for the same rows, which stay where they are."""
+        self.columns, self._haystack = columns, None
+        last = self.index(self.rowCount() - 1, len(columns) - 1)
+        self.dataChanged.emit(self.index(0, 0), last)
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(columns) - 1)
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorting = column, order == Qt.SortOrder.DescendingOrder
+        self._rearrange()
+
+    def search(self, text: str) -> None:
+        self._search = text.strip().casefold()
+        self._rearrange()
+
+    def _rearrange(self) -> None:
+        self.beginResetModel()
+        self._arrange()
+        self.endResetModel()
+
+    def _arrange(self) -> None:
+        by, descending = self._sorting
+        is_sorted = 0 <= by < len(self.columns) and self.size
+        self.visible = self.columns[by].order(descending) if is_sorted else np.arange(self.size)
+        if self._search and self.size:
+            if self._haystack is None:
+                texts = (column.values for column in self.columns if column.is_text)
+                self._haystack = ["\n".join(row).casefold() for row in zip(*texts, strict=True)]
+            found = np.array([self._search in row for row in self._haystack])
+            self.visible = self.visible[found[self.visible]]
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.visible)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical or section >= len(self.columns):
+            return None
+        column = self.columns[section]
+        answers: dict[int, object] = {
+            Role.DisplayRole: column.title,
+            Role.ToolTipRole: tip(column.hint or column.title),
+            Role.TextAlignmentRole: column.alignment,
+        }
+        return answers.get(role)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        column, row = self.columns[index.column()], int(self.visible[index.row()])
+        match role:
+            case Role.DisplayRole:
+                return column.text(row)
+            case Role.TextAlignmentRole:
+                return column.alignment
+            case Role.ToolTipRole:
+                return tip(column.text(row)[:2_000])
+            case Role.CheckStateRole if column.is_ticks:
+                return Qt.CheckState.Checked if column.values[row] else Qt.CheckState.Unchecked
+            case Role.BackgroundRole if column.flagged is not None and column.flagged[row]:
+                return QColor(theme.colours().error)
+            case Role.ForegroundRole if column.muted:
+                return QColor(theme.colours().muted)
+            case Role.DecorationRole if column.icon is not None:
+                return column.icon(row)
+        return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        if index.isValid() and self.columns[index.column()].is_ticks:
+            return super().flags(index) | Qt.ItemFlag.ItemIsUserCheckable
+        return super().flags(index)
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if role != Role.CheckStateRole:
+            return False
+        ticked = Qt.CheckState(value) == Qt.CheckState.Checked
+        self.tick_requested.emit(int(self.visible[index.row()]), index.column(), ticked)
+        return True

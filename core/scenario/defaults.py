@@ -1,0 +1,40 @@
+"""Sensible first values for a rule or condition that the user is about to edit."""
+
+import numpy as np
+
+from core.data.table import Column, Kind, SiteTable
+from core.scenario.scenario import Scenario
+from core.scenario.subsets import Condition
+
+
+def division_columns(table: SiteTable) -> list[str]:
+    """Every column, the likeliest divisions first: text whose values repeat."""
+
+    def unlikeliness(column: Column) -> tuple[bool, bool]:
+        is_text = column.kind is Kind.CATEGORY
+        return not (is_text and 1 < len(column.levels) <= len(table) / 2), not is_text
+
+    return [column.name for column in sorted(table.columns, key=unlikeliness)]
+
+
+def condition_on(column: Column) -> Condition:
+    if column.kind is not Kind.NUMBER and column.levels:
+        return Condition(column=column.name, operator="eq", value=column.levels[0])
+    values = column.read(Kind.NUMBER)
+    middle = float(np.nanmedian(values)) if column.kind is Kind.NUMBER else 0.0
+    return Condition(column=column.name, operator="ge", value=float(f"{middle:.3g}"))
+
+
+def first_condition(table: SiteTable, scenario: Scenario) -> Condition:
+    return condition_on(
+        table[scenario.covariates[0].column if scenario.covariates else table.names[0]]
+    )
+
+
+def first_budget(table: SiteTable, scenario: Scenario) -> float:
+    """About what k sites of middling cost would take."""
+    if scenario.cost_column is None:
+        return 0.0
+    costs = table[scenario.cost_column].read(Kind.NUMBER)
+    costs = costs[costs >= 0]
+    return float(f"{np.median(costs) * scenario.k:.2g}") if costs.size else 0.0
