@@ -64,8 +64,8 @@ def missing_system_packages(for_tests: bool) -> list[str]:
         missing.append("fonts-dejavu-core")
     if importlib.util.find_spec("ensurepip") is None:
         missing.append(f"python3.{sys.version_info.minor}-venv")
-    if for_tests and not shutil.which("Xvfb"):
-        missing.append("xvfb")
+    if for_tests:
+        missing += [program.lower() for program in ("Xvfb", "xauth") if not shutil.which(program)]
     return missing
 
 

@@ -55,6 +55,8 @@ class SitePlot(Plot):
 
     def show_everything(self) -> None:
         low, high = self.points.min(axis=0), self.points.max(axis=0)
+        flat = low == high  # pyqtgraph would keep the present zoom for such an axis
+        low, high = low - flat, high + flat
         self.box.setRange(xRange=(low[0], high[0]), yRange=(low[1], high[1]), padding=0.07)
 
     def highlight(self, sites: Indices) -> None:

@@ -55,7 +55,8 @@ class Cbc:
         with ChildProcess(command, job.model.parent) as process:
             for line in process.lines():
                 if line:
-                    job.log(line)
+                    # The log is saved in projects, and this path may hold the user's name.
+                    job.log(line.replace(command[0], "cbc"))
                     if bound := _BOUND.search(line):
                         job.report_bound(float(bound[1]) * (1 - _LOG_ROUNDING))
                 if job.should_stop():

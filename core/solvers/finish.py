@@ -46,7 +46,7 @@ def close_gap(search: Search, reduction: Reduction, backend: Backend) -> None:
         selection = _solve_round(search, trimmed, sites, scale, backend)
         if search.proven:
             return
-        if not problem.allows(selection):  # within the solver's tolerance, but not within ours
+        if not problem.allows(selection):  # a budget overrun within the solver's tolerance
             problem = problem.with_rows(Rows.other_than(selection, len(sites)))
             continue
         swaps.improve(search, sites[selection])
@@ -81,7 +81,7 @@ def _solve_round(
         outcome = backend.run(job)
 
     selection = outcome.selection
-    if selection is not None and selection.size:
+    if selection is not None and 1 <= len(selection) <= trimmed.problem.k:
         search.offer(sites[selection])
         if outcome.optimum is not None:
             search.raise_bound(min(outcome.optimum, trimmed.objective(selection)) / scale)

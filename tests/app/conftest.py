@@ -1,0 +1,43 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QApplication
+
+from app.launch import configure
+from app.window import MainWindow
+from tests.app.user import User
+from tests.samples import TOWNS
+
+
+@pytest.fixture(scope="session")
+def application(qapp):
+    configure(qapp)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    return qapp
+
+
+@pytest.fixture
+def user(application, qtbot, tmp_path):
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
+    gc.disable()  # as in the application, garbage is collected on this thread only
+    window = MainWindow()
+    window.resize(1280, 720)
+    window.show()
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
+    user = User(qtbot, window)
+    yield user
+    user.leave()
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture
+def with_towns(user, write):
+    user.open_table(write(TOWNS))
+    user.choose(user.window.data_tab.roles.choices["Region"], "Ignored")
+    user.go_to("Constraints")
+    user.type(user.window.constraints_tab.k, 2)
+    return user

@@ -1,0 +1,136 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from app.cli.main import main
+from tests.samples import TOWNS
+
+
+@pytest.fixture
+def solve(capsys):
+    def solve(*arguments):
+        status = main(["solve", *map(str, arguments)])
+        out, err = capsys.readouterr()
+        return status, json.loads(out) if "--json" in arguments and out else out, err
+
+    return solve
+
+
+@pytest.fixture
+def towns(write):
+    return write(TOWNS), "--covariates", "Income", "-k", 2
+
+
+def test_json(solve, towns):
+    status, answer, err = solve(*towns, "--json")
+    assert (status, err) == (0, "")
+    assert (answer["status"], answer["selected"]) == ("optimal", ["B", "E"])
+    assert (answer["sites"], answer["covariates"], answer["notices"]) == (6, ["Income"], [])
+    assert answer["assignments"]["F"] == "E"
+    assert answer["lower_bound"] == pytest.approx(answer["objective"])
+    assert answer["gap"] <= 1e-6
+    assert {"engine", "seconds", "stop_reason"} <= answer.keys()
+
+
+def test_summary(solve, towns):
+    assert solve(*towns)[1].startswith("Run the pilot in B and E.\nProven best.")
+
+
+@pytest.mark.parametrize(
+    ("options", "selected"),
+    [
+        (["--include", "F"], "BF"),
+        (["--exclude", "B", "--exclude", "E"], "AD"),
+        (["-k", 6, "--candidates", "Can host"], "ABCDE"),
+        (["-k", 4, "--group", "Region", "--max-per-group", 1], "BE"),
+        (["-k", 1, "--weight", "Cost"], "D"),
+        (
+            ["-k", 4, "--cost", "Cost", "--charge-costs", "--lipschitz", 4, "--effect-value", 10],
+            "AD",
+        ),
+    ],
+)
+def test_options(solve, towns, options, selected):
+    assert solve(*towns, *options, "--json")[1]["selected"] == list(selected)
+
+
+def test_a_column_with_a_role_is_no_default_covariate_but_a_group_is(solve, write):
+    answer = solve(
+        write(TOWNS), "--cost", "Cost", "--group", "Region", "--max-per-group", 2, "--json"
+    )[1]
+    assert answer["covariates"] == ["Income", "Region", "Can host"]
+    assert "pass it to --candidates" in answer["notices"][0]
+
+
+def test_a_saved_project_repeats_and_options_override_it(solve, towns, tmp_path):
+    project = tmp_path / "p.pilotsites"
+    solve(*towns, "--include", "F", "--save", project)
+    assert solve(project, "--json")[1]["selected"] == ["B", "F"]
+    assert solve(project, "--include", "A", "--json")[1]["selected"] == ["A", "E"]
+
+
+def test_saving_never_replaces_a_table(solve, towns):
+    status, _, err = solve(*towns, "--save", towns[0])
+    assert (status, towns[0].read_text()) == (2, TOWNS)
+    assert "not a project" in err
+
+
+def test_rules_that_clash(solve, towns):
+    status, answer, err = solve(*towns, "--include", "A", "--exclude", "A", "--json")
+    assert (status, answer["status"], answer["selected"]) == (3, "infeasible", [])
+    assert answer["conflict"] == ["A must host.", "A cannot host."]
+    assert "Stop requiring A" in err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["-k", 0], "needs a whole number from 1"),
+        (["--gap", "nan"], "needs a fraction"),
+        (["--colour", "red"], "Unrecognized arguments"),
+        (["--covariates", "Wealth"], "no column “Wealth”"),
+        (["--estimate", "Effect"], "no column “Effect”"),
+        (["--max-per-group", 1], "Add --group"),
+        (["--group", "Region"], "needs a limit"),
+        (["--id", "Region"], "repeats"),
+        (["--candidates", "Region"], "neither yes nor no"),
+    ],
+)
+def test_bad_options_get_one_sentence_and_status_2(solve, towns, options, message):
+    status, out, err = solve(*towns, *options, "--json")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+def test_an_ambiguous_file_names_the_option_that_settles_it(solve, write):
+    path = write("Site;x\nA;1,234\nB;950\n")
+    assert "--decimal comma" in solve(path)[2]
+    assert solve(path, "--decimal", "comma")[0] == 0
+
+
+def test_solving_does_not_import_qt(towns):
+    script = "import sys; from app.cli.main import main; main(); sys.exit('PySide6' in sys.modules)"
+    assert subprocess.call([sys.executable, "-c", script, "solve", towns[0]]) == 0
+
+
+def assert_contains(answer, expected, name):
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_contains(answer[key], value, name)
+    elif isinstance(expected, list):
+        for got, value in zip(answer, expected, strict=True):
+            assert_contains(got, value, name)
+    else:
+        is_measured = isinstance(expected, float)
+        assert answer == (pytest.approx(expected, rel=2e-6) if is_measured else expected), name
+
+
+def test_the_reference_cases(solve, reference, monkeypatch):
+    monkeypatch.chdir(reference)
+    cases = [c for c in json.loads((reference / "cases.json").read_text()) if c["group"] == "main"]
+    for case in cases:
+        answer = solve(*case["args"], "--json")[1]
+        assert_contains(answer, case["expect"], case["name"])
+    assert cases

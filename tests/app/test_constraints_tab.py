@@ -1,0 +1,84 @@
+from PySide6.QtCore import Qt
+
+from core.solvers.cbc import PATH_VARIABLE
+from tests.app.user import CONTROL
+
+
+def test_a_clash_shows_as_it_is_made_and_one_click_mends_it(with_towns):
+    user, tab = with_towns, with_towns.window.constraints_tab
+    for name in "ACD":
+        user.click_cell(tab.sites.table, name, "Must host")
+    assert "A, C and D must host" in tab.problem.text()
+    assert not tab.next_button.isEnabled()
+    user.click(tab.problem.buttons[0])
+    assert (tab.k.value(), tab.problem.isVisible()) == (3, False)
+
+
+def test_a_tick_applies_to_all_selected_rows(with_towns):
+    user, table = with_towns, with_towns.window.constraints_tab.sites.table
+    for name in "DEF":
+        user.click_cell(table, name, modifier=CONTROL)
+    user.click_cell(table, "E", "Target")
+    assert user.document.scenario.targets.ids == ("A", "B", "C")
+
+
+def test_hosts_by_a_condition(with_towns):
+    user, editor = with_towns, with_towns.window.constraints_tab.candidates
+    user.choose(editor.choice, "where")
+    user.type(editor.condition.number, "10,5")
+    assert "2 sites may host" in user.window.constraints_tab.status.text()
+    user.choose(editor.condition.column, "Region")
+    user.choose(editor.condition.level, "North")
+    assert user.solve() == ("A", "C")
+
+
+def test_rules_are_added_edited_switched_off_and_removed(with_towns):
+    user, rules = with_towns, with_towns.window.constraints_tab.rules
+    user.pick(rules.menu, "budget")
+    user.type(rules.rows[0].inputs["amount"], 45)
+    assert user.solve() == ("A", "D")
+    user.go_to("Constraints")
+    user.click(rules.rows[0].inputs["enabled"])
+    assert user.solve() == ("B", "E")
+    user.go_to("Constraints")
+    user.pick(rules.menu, "condition")
+    user.click(rules.rows[0].remove)
+    assert [rule.kind for rule in user.document.scenario.rules] == ["quota"]
+    user.type(rules.rows[0].inputs["count"], 2)
+    assert user.solve() == ("D", "E")
+
+
+def test_fixed_costs_ask_for_c(with_towns):
+    user, tab = with_towns, with_towns.window.constraints_tab
+    user.click(tab.costs.charge)
+    assert "needs C" in tab.problem.text()
+    user.type(tab.costs.lipschitz, 4)
+    user.type(tab.costs.value, 10)
+    assert user.solve() == ("A", "D")
+
+
+def test_text_that_is_no_number_is_marked_and_changes_nothing(with_towns):
+    user, field = with_towns, with_towns.window.solve_tab.time_limit
+    user.go_to("Solve")
+    user.type(field, "soon")
+    assert (field.property("look"), user.document.scenario.time_limit) == ("invalid", 300)
+    user.press(Qt.Key.Key_Return, Qt.KeyboardModifier.NoModifier)
+    assert field.text() == "300"
+
+
+def test_typing_a_number_is_one_undo_step(with_towns):
+    user, tab = with_towns, with_towns.window.constraints_tab
+    user.click_cell(tab.sites.table, "A", "Must host")
+    user.type(tab.k, 123)
+    user.press(Qt.Key.Key_Z)
+    assert (tab.k.value(), len(tab.rules.rows)) == (2, 1)
+
+
+def test_a_missing_solver_is_explained_and_the_result_kept(with_towns, monkeypatch):
+    user = with_towns
+    user.solve()
+    before = user.document.project
+    monkeypatch.setenv(PATH_VARIABLE, "no-such-solver")
+    user.solve()
+    assert "is missing" in user.window.solve_tab.problem.text()
+    assert user.document.project is before

@@ -1,0 +1,54 @@
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.app.user import LEFT, shown
+from tests.samples import TOWNS
+
+
+def first_column(table):
+    return "".join(row[0] for row in shown(table))
+
+
+def test_the_preview_sorts_numbers_as_numbers_and_searches(user, write):
+    user.open_table(write(TOWNS))
+    preview = user.window.data_tab.preview
+    header = preview.horizontalHeader()
+    for _ in range(2):
+        QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionPosition(1) + 20, 8))
+    assert first_column(preview) == "FEDCBA"
+    user.type(preview.search_box, "NORTH")
+    assert first_column(preview) == "CBA"
+
+
+def test_faulty_cells_are_listed_and_can_be_dealt_with(user, write):
+    user.open_table(write(TOWNS.replace("B,2", "B,two").replace("E,11", "E,")))
+    tab = user.window.data_tab
+    assert shown(tab.faults.table) == [
+        ["E", "Income", "(empty)", "This is missing"],
+        ["B", "Income", "two", "This is not a number"],
+    ]
+    assert tab.problem.isVisible()
+    assert not user.window.constraints_tab.next_button.isEnabled()
+    user.click_cell(tab.faults.table, "B")
+    assert list(tab.preview.selected_rows()) == [1]
+    assert tab.preview.model().index(1, 1).data(Qt.ItemDataRole.BackgroundRole) is not None
+
+    user.choose(tab.faults.policy, "Leave")
+    assert not tab.problem.isVisible()
+    assert "Left out 2 sites" in tab.notices.text()
+
+
+def test_with_no_covariate_the_tab_says_so(user, write):
+    user.open_table(write(TOWNS))
+    for name in ("Income", "Region"):
+        user.choose(user.window.data_tab.roles.choices[name], "Ignored")
+    assert "No column is a covariate" in user.window.data_tab.problem.text()
+
+
+def test_copied_names_stay_text_in_a_spreadsheet(user, write):
+    user.open_table(write("Site,x\n=1+1,-2\nB,3\n"))
+    user.click_cell(user.window.data_tab.preview, "=1+1")
+    user.press(Qt.Key.Key_C)
+    assert QApplication.clipboard().text().splitlines() == ["Site\tx", "'=1+1\t-2"]
+    QApplication.clipboard().clear()

@@ -1,0 +1,88 @@
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QTextDocumentFragment, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLabel, QToolTip
+
+from app import theme
+from tests.app.user import LEFT, shown
+
+NO_KEYS = Qt.KeyboardModifier.NoModifier
+
+
+@pytest.fixture
+def overview(with_towns):
+    with_towns.solve()
+    return with_towns.window.results_tab.overview
+
+
+def spot(plot, site):
+    return plot.view.mapFromScene(plot.box.mapViewToScene(QPointF(*plot.points[site])))
+
+
+def test_the_plot_draws_pilot_sites_and_connections(overview):
+    plot = overview.plot
+    image = plot.view.viewport().grab().toImage()
+    assert [image.pixelColor(spot(plot, site)) for site in (1, 4)] == [
+        theme.marker(r)[0] for r in (0, 1)
+    ]
+    assert list(plot.connections[0].getData()[0]) == list(plot.points[[1, 0, 1, 1, 1, 2], 0])
+
+
+def test_selection_is_linked_both_ways(with_towns, overview):
+    with_towns.click_cell(overview.pilots, "E")
+    assert list(overview.targets.selected_rows()) == list(overview.plot.highlighted) == [3, 4, 5]
+    with_towns.click_cell(overview.targets, "A")
+    assert list(overview.pilots.selected_rows()) == list(overview.plot.highlighted) == [0]
+    with_towns.type(overview.targets.search_box, "A")
+    QTest.mouseClick(overview.plot.view.viewport(), LEFT, pos=spot(overview.plot, 5))
+    assert (list(overview.targets.selected_rows()), list(overview.pilots.selected_rows())) == (
+        [5],
+        [1],
+    )
+
+
+def test_axes_zoom_and_pan(with_towns, overview):
+    plot, surface = overview.plot, overview.plot.view.viewport()
+    with_towns.choose(overview.across, "Income")
+    assert list(plot.points[:, 0]) == [1, 2, 4, 10, 11, 14]
+    whole, middle = plot.box.viewRect(), QPointF(surface.rect().center())
+    turn = QPoint(), QPoint(0, 240), Qt.MouseButton.NoButton, NO_KEYS, Qt.ScrollPhase.NoScrollPhase
+    QApplication.sendEvent(surface, QWheelEvent(middle, surface.mapToGlobal(middle), *turn, False))
+    zoomed = plot.box.viewRect()
+    assert zoomed.width() < whole.width()
+    QTest.mousePress(surface, LEFT, pos=middle.toPoint())
+    for step in (20, 40, 60):
+        QTest.qWait(20)  # pyqtgraph drops moves that come too fast
+        QTest.mouseMove(surface, middle.toPoint() + QPoint(step, 0))
+    QTest.mouseRelease(surface, LEFT, pos=middle.toPoint() + QPoint(60, 0))
+    assert plot.box.viewRect().left() < zoomed.left()
+    with_towns.click(overview.reset)
+    assert plot.box.viewRect() == whole
+
+
+def test_a_result_is_marked_out_of_date_until_solved_again(with_towns, overview):
+    user, tab = with_towns, with_towns.window.results_tab
+    user.go_to("Constraints")
+    user.type(user.window.constraints_tab.k, 3)
+    user.go_to("Results")
+    assert tab.out_of_date.isVisible()
+    user.click(tab.out_of_date.buttons[0])
+    assert not tab.out_of_date.isVisible()
+    assert len(shown(overview.pilots)) == 3
+
+
+def test_markup_in_names_stays_text_in_labels_axes_and_the_hover(user, write):
+    user.open_table(write("Site,<i>x</i>\n<b>A</b>,5\nB & b,2\nC,9\n"))
+    user.solve()
+    tab = user.window.results_tab
+    plot = tab.overview.plot
+    user.choose(tab.overview.across, "<i>x</i>")
+    assert tab.headline.text() == "Run the pilot in <b>A</b>."
+    labels = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
+    assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
+    assert plot.item.getAxis("bottom").label.toPlainText().strip() == "<i>x</i>"
+    QTest.mouseMove(plot.view.viewport(), spot(plot, 1))
+    user.qtbot.waitUntil(QToolTip.isVisible)
+    details = QTextDocumentFragment.fromHtml(QToolTip.text()).toPlainText().splitlines()
+    assert details == ["B & b", "Relies on <b>A</b>, at a distance of 0.854", "<i>x</i>: 2"]

@@ -1,0 +1,97 @@
+import threading
+import time
+
+import psutil
+import pytest
+
+from core import workflow
+from core.project.archive import load_project
+from core.solvers.search import Phase, StopReason
+from tests.app.user import Button
+
+WITH_AN_ANSWER = (Phase.BOUNDING, Phase.BUILDING, Phase.PROVING)
+
+
+@pytest.fixture
+def solving(user, monkeypatch):
+    """Starts the real search on California, and holds it in a phase until it is told to stop."""
+    solve = workflow.solve
+
+    def start(phase):
+        reached = threading.Event()
+
+        def held(table, scenario, report, cancel):
+            def hold(progress):
+                report(progress)
+                solver_is_up = phase is not Phase.PROVING or psutil.Process().children()
+                if progress.phase is phase and solver_is_up:
+                    reached.set()
+                    while not cancel.cancelled:
+                        time.sleep(0.005)
+
+            return solve(table, scenario, hold, cancel)
+
+        monkeypatch.setattr(workflow, "solve", held)
+        window = user.window
+        user.click(window.start_page.examples[2])
+        user.go_to("Constraints")
+        user.type(window.constraints_tab.k, 25)
+        user.click(window.constraints_tab.next_button, wait=False)
+        shows_phase = lambda: reached.is_set() and window.solve_tab.phase.text() == phase  # noqa: E731
+        user.qtbot.waitUntil(shows_phase, timeout=60_000)
+        return window.solve_tab
+
+    return start
+
+
+@pytest.mark.parametrize("phase", Phase)
+def test_stop(user, solving, phase):
+    tab = solving(phase)
+    user.click(tab.stop_button)
+    assert psutil.Process().children() == []
+    assert tab.solve_button.isEnabled()
+    if phase not in WITH_AN_ANSWER:
+        assert (user.document.findings, tab.phase.text()) == (None, "Stopped, no answer yet")
+        return
+    result = user.document.findings.result
+    assert result.stop_reason is StopReason.STOPPED
+    assert result.lower_bound <= 580.112077 <= result.objective + 1e-6
+    user.click(tab.next_button)
+    assert user.window.results_tab.verdict.text().startswith("At most")
+
+
+@pytest.mark.parametrize("phase", Phase)
+def test_close(user, solving, phase):
+    solving(phase)
+    user.will_answer(Button.Discard)
+    assert user.window.close()
+    assert psutil.Process().children() == []
+    assert threading.active_count() == 1
+
+
+def test_saving_on_close_keeps_the_answer_so_far(user, solving, tmp_path):
+    solving(Phase.PROVING)
+    user.will_answer(Button.Save, tmp_path / "p.pilotsites")
+    assert user.window.close()
+    assert len(load_project(tmp_path / "p.pilotsites").findings.selected) == 25
+
+
+def test_the_figures_chart_and_log_are_live(user, solving):
+    tab = solving(Phase.PROVING)
+    bounds = tab.chart.bound.getData()[1]
+    assert bounds[0] < bounds[-1] < float(tab.best.text())
+    assert 0 < float(tab.gap.text().rstrip("%")) < 2
+    user.click(tab.log_switch, wait=False)
+    assert tab.log.isVisible()
+    assert "site-target pairs" in tab.log.toPlainText()
+    elapsed = tab.elapsed.text()
+    user.qtbot.waitUntil(lambda: tab.elapsed.text() != elapsed)
+
+
+def test_a_search_does_not_land_in_the_next_project(user, solving):
+    solving(Phase.BOUNDING)
+    user.will_answer(Button.Discard)
+    user.window.files.new()
+    user.click(user.window.start_page.examples[0])
+    user.document.solver.finish()
+    assert user.document.findings is None

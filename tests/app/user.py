@@ -1,0 +1,128 @@
+"""Drives the window with the mouse and keyboard, and answers its dialogs."""
+
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QLineEdit, QMessageBox
+
+from app.tasks import TaskRunner
+
+LEFT = Qt.MouseButton.LeftButton
+CONTROL = Qt.KeyboardModifier.ControlModifier
+Button = QMessageBox.StandardButton
+
+
+class User:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.document = qtbot, window, window.document
+        self.messages = []
+        self._answers = []
+        self._unexpected = []
+        self._watch = QTimer(interval=5)
+        self._watch.timeout.connect(self._answer_dialog)
+        self._watch.start()
+
+    def will_answer(self, *answers):
+        """For the coming dialogs: a path, a standard button, or a function of the dialog."""
+        self._answers += answers
+
+    def _answer_dialog(self):
+        dialog = QApplication.activeModalWidget()
+        if dialog is None:
+            return
+        if isinstance(dialog, QMessageBox):
+            assert dialog.textFormat() == Qt.TextFormat.PlainText
+            self.messages.append(dialog.text())
+        if not self._answers:
+            self._unexpected.append(self.messages[-1:] or dialog.windowTitle())
+            dialog.reject()
+        elif isinstance(dialog, QFileDialog):
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(self._answers.pop(0)))
+            dialog.accept()
+        elif isinstance(dialog, QMessageBox):
+            dialog.button(self._answers.pop(0)).click()
+        else:
+            self._answers.pop(0)(dialog)
+
+    def settle(self):
+        runners = self.window.findChildren(TaskRunner)
+        self.qtbot.waitUntil(lambda: not any(runner.busy for runner in runners), timeout=60_000)
+        QApplication.processEvents()
+        self.window.activateWindow()
+        QApplication.processEvents()
+
+    def click(self, widget, wait=True):
+        assert widget.isVisible()
+        assert widget.isEnabled()
+        on_box = QPoint(8, widget.height() // 2) if isinstance(widget, QCheckBox) else QPoint()
+        QTest.mouseClick(widget, LEFT, pos=on_box)
+        if wait:
+            self.settle()
+
+    def type(self, field, text):
+        assert field.isVisible()
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClicks(field, str(text))
+        self.settle()
+
+    def press(self, key, modifier=CONTROL):
+        QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
+        self.settle()
+
+    def choose(self, combo, text):
+        assert combo.isVisible()
+        index = combo.findText(text, Qt.MatchFlag.MatchContains)
+        assert index >= 0, text
+        combo.showPopup()
+        combo.view().setCurrentIndex(combo.model().index(index, 0))
+        QTest.keyClick(combo.view(), Qt.Key.Key_Return)
+        self.settle()
+
+    def pick(self, menu, text):
+        next(action for action in menu.actions() if text in action.text()).trigger()
+        self.settle()
+
+    def go_to(self, name, tabs=None):
+        bar = (tabs or self.window.tabs).tabBar()
+        index = next(i for i in range(bar.count()) if name in bar.tabText(i))
+        QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+        QApplication.processEvents()
+
+    def open_table(self, path):
+        self.will_answer(path)
+        self.click(self.window.start_page.open_table)
+
+    def solve(self):
+        self.go_to("Solve")
+        self.click(self.window.solve_tab.solve_button)
+        return self.document.findings.result.selected
+
+    def click_cell(self, table, name, title=None, modifier=Qt.KeyboardModifier.NoModifier):
+        """In the row that starts with `name`; on the tick box, if the column has them."""
+        titles = [column.title for column in table.source.columns]
+        row = next(i for i, cells in enumerate(shown(table)) if cells[0] == name)
+        index = table.source.index(row, titles.index(title) if title else 0)
+        table.scrollTo(index)
+        cell = table.visualRect(index)
+        QTest.mouseClick(
+            table.viewport(), LEFT, modifier, QPoint(cell.left() + 15, cell.center().y())
+        )
+        self.settle()
+
+    def leave(self):
+        unanswered, self._answers = self._answers, [Button.Discard]
+        if self.window.isVisible():
+            assert self.window.close()
+        self._watch.stop()
+        self.window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        assert (unanswered, self._unexpected) == ([], [])
+
+
+def shown(table):
+    """The text of a table, as it is on screen."""
+    model = table.model()
+    return [
+        [model.index(row, column).data() for column in range(model.columnCount())]
+        for row in range(model.rowCount())
+    ]

@@ -1,0 +1,46 @@
+import os
+import threading
+from pathlib import Path
+
+import psutil
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+REFERENCE = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture
+def reference():
+    """The folder of reference data that may not be redistributed."""
+    if not (REFERENCE / "data").is_dir():
+        pytest.skip("the reference data in ../shared are not here")
+    return REFERENCE
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="sites.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture(autouse=True)
+def nothing_left_running():
+    yield
+    assert psutil.Process().children(recursive=True) == []
+    for thread in set(threading.enumerate()) - {threading.main_thread()}:
+        thread.join(2)
+        assert not thread.is_alive()

@@ -1,0 +1,77 @@
+import subprocess
+import sys
+import tempfile
+
+import psutil
+import pytest
+
+from core import workflow
+from core.errors import SolverError
+from core.solvers.backend import Outcome
+from core.solvers.cbc import PATH_VARIABLE, Cbc
+from core.solvers.process import ChildProcess
+from core.solvers.search import StopReason
+from tests.samples import california, towns
+
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+
+
+def test_a_missing_solver_is_named_with_the_remedy(monkeypatch, tmp_path):
+    monkeypatch.setenv(PATH_VARIABLE, str(tmp_path / "nowhere" / "cbc"))
+    with pytest.raises(SolverError, match=r"CBC solver .* is missing\. Install PilotSites again"):
+        workflow.solve(*towns())
+
+
+def test_a_solver_for_another_processor_is_reported(monkeypatch, write):
+    monkeypatch.setenv(PATH_VARIABLE, str(write(b"\x7fELF not really", "cbc")))
+    with pytest.raises(SolverError, match="does not run on this computer"):
+        Cbc().check()
+
+
+def test_works_in_a_folder_with_spaces_and_accents_and_leaves_it_empty(monkeypatch, tmp_path):
+    folder = tmp_path / "José María"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    assert "Result - Optimal solution found" in workflow.solve(*towns()).result.log
+    assert list(folder.iterdir()) == []
+
+
+@pytest.mark.parametrize("claim", ["nothing", "every site", "too high a bound"])
+def test_a_solver_is_never_taken_at_its_word(monkeypatch, claim):
+    runs = []
+
+    def lie(self, job):
+        runs.append(job)
+        if claim == "too high a bound":
+            job.report_bound(job.cutoff * 2)
+        everything = job.selection((f"y{site}", 1) for site in range(job.sites))
+        return Outcome(everything, job.cutoff) if claim == "every site" else Outcome(None)
+
+    monkeypatch.setattr(Cbc, "run", lie)
+    result = workflow.solve(*california(k=10)).result
+    assert runs
+    assert (len(result.selected), result.stop_reason) == (10, StopReason.SOLVER_FAILED)
+    assert result.lower_bound <= 698.105757
+
+
+@posix_only
+def test_output_is_live_and_a_stubborn_child_is_killed(tmp_path):
+    script = "import signal, time; signal.signal(2, signal.SIG_IGN); print('up'); time.sleep(600)"
+    with ChildProcess([sys.executable, "-c", script], tmp_path) as child:
+        assert next(filter(None, child.lines())) == "up"
+    assert child.exit_status is not None
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="relies on Linux's controlling terminals")
+def test_a_child_dies_with_a_killed_owner():
+    script = (
+        "import pathlib, time; from core.solvers.process import ChildProcess\n"
+        "child = ChildProcess(['sh', '-c', 'echo up; exec sleep 600'], pathlib.Path())\n"
+        "print(next(filter(None, child.lines())), flush=True); time.sleep(600)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as owner:
+        assert owner.stdout.readline() == b"up\n"
+        (child,) = psutil.Process(owner.pid).children()
+        owner.kill()
+    _, alive = psutil.wait_procs([child], timeout=3)
+    assert not alive or child.status() == psutil.STATUS_ZOMBIE

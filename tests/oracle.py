@@ -1,0 +1,178 @@
+"""Random small cases, and their answers by trying every selection.
+
+The scoring follows docs/method.md in plain Python and shares no code with `core`.
+"""
+
+import itertools
+import math
+import operator
+import random
+import statistics
+from dataclasses import dataclass
+from functools import cached_property
+
+from core.scenario.rules import Budget, CannotHost, MustHost, PerDivision, Quota
+from core.scenario.scenario import Covariate, Scenario
+from core.scenario.subsets import Condition, Listed, Marked
+from tests.samples import table_of
+
+COMPARE = {"eq": operator.eq, "ge": operator.ge, "le": operator.le}
+
+
+@dataclass
+class Case:
+    columns: dict
+    scenario: Scenario
+
+    @property
+    def table(self):
+        return table_of(**self.columns)
+
+    @property
+    def ids(self):
+        return self.columns["id"]
+
+    def members(self, subset):
+        rows = range(len(self.ids))
+        if subset is None:
+            return list(rows)
+        if isinstance(subset, Listed):
+            return [row for row in rows if self.ids[row] in subset.ids]
+        values = self.columns[subset.column]
+        if isinstance(subset, Marked):
+            return [row for row in rows if values[row] == "yes"]
+        return [row for row in rows if COMPARE[subset.operator](values[row], subset.value)]
+
+    @cached_property
+    def points(self):
+        encoded = []
+        for covariate in self.scenario.covariates:
+            values = self.columns[covariate.column]
+            if len(set(values)) == 1:
+                continue
+            if covariate.kind == "category":
+                encoded += [[float(v == level) for v in values] for level in sorted(set(values))]
+            elif covariate.kind == "yes_no":
+                encoded.append([float(v == "yes") for v in values])
+            elif set(values) <= {0, 1}:
+                encoded.append(values)
+            else:
+                mean, sd = statistics.mean(values), statistics.stdev(values)
+                encoded.append([(v - mean) / sd for v in values])
+        return list(zip(*encoded, strict=True))
+
+    def pair_cost(self, host, target):
+        return math.dist(self.points[host], self.points[target])
+
+    def opening_cost(self, host):
+        s = self.scenario
+        if not s.charge_costs:
+            return 0.0
+        return 2 * self.columns["cost"][host] / (s.lipschitz * s.effect_value)
+
+    def objective(self, chosen):
+        targets = self.members(self.scenario.targets)
+        weights = [self.columns["weight"][j] if self.scenario.weight_column else 1 for j in targets]
+        served = sum(
+            weight * min(self.pair_cost(i, j) for i in chosen)
+            for j, weight in zip(targets, weights, strict=True)
+        )
+        return served / statistics.mean(weights) + sum(map(self.opening_cost, chosen))
+
+    def keeps(self, rule, chosen):
+        names = {self.ids[row] for row in chosen}
+        if isinstance(rule, MustHost):
+            return set(rule.ids) <= names
+        if isinstance(rule, CannotHost):
+            return not set(rule.ids) & names
+        if isinstance(rule, Budget):
+            return sum(self.columns["cost"][row] for row in chosen) <= rule.amount
+        if isinstance(rule, Quota):
+            counts = [len(set(chosen) & set(self.members(rule.condition)))]
+        else:
+            levels = self.columns[rule.column]
+            counts = [sum(levels[row] == level for row in chosen) for level in set(levels)]
+        at_most = rule.direction == "at_most"
+        return max(counts) <= rule.count if at_most else min(counts) >= rule.count
+
+    def selections(self, scenario=None):
+        scenario = scenario or self.scenario
+        candidates = self.members(scenario.candidates)
+        for size in range(1, scenario.k + 1):
+            for chosen in itertools.combinations(candidates, size):
+                if all(self.keeps(rule, chosen) for rule in scenario.rules if rule.enabled):
+                    yield chosen
+
+    def optimum(self):
+        return min(map(self.objective, self.selections()), default=None)
+
+    def rows_of(self, ids):
+        return tuple(sorted(self.ids.index(site) for site in ids))
+
+
+def random_case(seed, most_rules=3):
+    draw = random.Random(seed)
+    size = draw.randint(4, 10)
+    ids = [f"s{row}" for row in range(size)]
+
+    def cells(make):
+        return [make() for _ in range(size)]
+
+    def sometimes(make, chance=0.3):
+        return make() if draw.random() < chance else None
+
+    columns = {
+        "id": ids,
+        # Few values, so that ties and identical sites are common.
+        "x": [2, 9, *cells(lambda: draw.randint(2, 6))[2:]],
+        "y": cells(lambda: round(draw.gauss(50, 20), 2)),
+        "flag": ["yes", *cells(lambda: draw.choice(["yes", "no"]))[1:]],
+        "mark": ["yes", *cells(lambda: draw.choice(["yes", "yes", "no"]))[1:]],
+        "region": cells(lambda: draw.choice(["north", "south", "east"])),
+        "zone": cells(lambda: draw.choice(["rural", "urban"])),
+        "weight": cells(lambda: draw.choice([1, 2, 5, 40])),
+        "cost": cells(lambda: 1_000 * draw.randint(0, 30)),
+    }
+
+    def condition():
+        if draw.random() < 0.4:
+            return Condition(column="region", operator="eq", value=draw.choice(columns["region"]))
+        comparison, value = draw.choice(list(COMPARE)), draw.choice(columns["x"])
+        return Condition(column="x", operator=comparison, value=value)
+
+    def some_ids(most):
+        return tuple(draw.sample(ids, draw.randint(1, most)))
+
+    def subset():
+        return draw.choice([Marked(column="mark"), condition(), Listed(ids=some_ids(size))])
+
+    def rule():
+        counted = {
+            "direction": draw.choice(["at_most", "at_least"]),
+            "count": draw.choice([1, 1, 2]),
+        }
+        options = [
+            MustHost(ids=some_ids(2)),
+            CannotHost(ids=some_ids(3)),
+            PerDivision(column=draw.choice(["region", "zone"]), **counted),
+            Quota(condition=condition(), **counted),
+            Budget(amount=1_000 * draw.randint(5, 60)),
+        ]
+        return draw.choice(options).replace(enabled=draw.random() < 0.9)
+
+    optional = [("y", "number"), ("flag", "yes_no"), ("region", "category")]
+    covariates = [("x", "number"), *draw.sample(optional, draw.randint(0, 3))]
+    scenario = Scenario(
+        id_column="id",
+        covariates=[Covariate(column=column, kind=kind) for column, kind in covariates],
+        weight_column=sometimes(lambda: "weight"),
+        cost_column="cost",
+        k=draw.randint(1, 5),
+        candidates=sometimes(subset),
+        targets=sometimes(subset),
+        rules=[rule() for _ in range(draw.randint(0, most_rules))],
+        charge_costs=draw.random() < 0.3,
+        lipschitz=draw.choice([0.05, 0.5]),
+        effect_value=draw.choice([1e4, 1e5, 1e6]),
+    )
+    return Case(columns, scenario)

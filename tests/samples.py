@@ -1,0 +1,36 @@
+"""Small invented tables that several tests use."""
+
+import numpy as np
+
+from core.data.table import Column, SiteTable
+from core.project.examples import list_examples
+from core.scenario.detection import plain_scenario
+
+# Two clusters along one line, whose middles are B and E.
+TOWNS = """\
+Town,Income,Region,Cost,Can host
+A,1,North,10,yes
+B,2,North,50,yes
+C,4,North,20,yes
+D,10,South,30,yes
+E,11,South,40,yes
+F,14,South,60,no
+"""
+
+
+def table_of(**columns):
+    cells = {name: np.array(list(map(str, values)), object) for name, values in columns.items()}
+    return SiteTable("invented", tuple(Column(name, texts) for name, texts in cells.items()))
+
+
+def towns(**settings):
+    """The table TOWNS, compared by income alone."""
+    names, *rows = (line.split(",") for line in TOWNS.splitlines())
+    table = table_of(**dict(zip(names, zip(*rows, strict=True), strict=True)))
+    scenario = plain_scenario(table)
+    return table, scenario.replace(**{"covariates": scenario.covariates[:1], "k": 2, **settings})
+
+
+def california(**settings):
+    project = next(e for e in list_examples() if "California" in e.title).open()
+    return project.table, project.scenario.replace(**settings)
