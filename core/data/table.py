@@ -1,5 +1,6 @@
 """The table of sites. Cells stay text until a role says how to read them."""
 
+import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -13,9 +14,10 @@ from core.errors import DataError
 from core.words import listing, quoted
 
 _EXCEL_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
-_MISSING = {"", ".", "..", "...", "…", ":", "-", "–", "—", "?", "n/a", "(x)", *_EXCEL_ERRORS}
+# As `fold` leaves them, so that dots alone count as empty.
+_MISSING = {"", ":", "-", "–", "—", "?", "n/a", "(x)", *_EXCEL_ERRORS}
 # In a column of words, "NA" may be Namibia and "None" a real answer.
-_MISSING_NUMBER = _MISSING | {"na", "n.a.", "nan", "null", "none"}
+_MISSING_NUMBER = _MISSING | {"na", "n.a", "nan", "null", "none"}
 _CENSUS_SENTINELS = [-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
 _YES = {"yes", "y", "true", "1", "1.0"}
 _NO = {"no", "n", "false", "0", "0.0"}
@@ -31,8 +33,8 @@ class Kind(StrEnum):
 
 
 def fold(text: str) -> str:
-    """`text` without the differences of case and spacing that people do not mean."""
-    return " ".join(text.split()).casefold()
+    """`text` without the differences of case, spacing and form that people do not mean."""
+    return " ".join(unicodedata.normalize("NFKC", text).split()).casefold().rstrip(".")
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
-from core.data.table import Kind
+from core.data.table import Column, Kind
 from core.errors import DataError
 from core.model.sites import Sites
 from core.scenario.scenario import Covariate
@@ -36,8 +36,19 @@ def encode(sites: Sites, covariates: Sequence[Covariate]) -> Encoding:
             "Use as a covariate at least one column of numbers or categories that differ."
         )
     notices = [f"Left out {constant}: the same for every site."] if constant else []
+    notices += [
+        f"{quoted(c.column)} is used as a category, though most of its values start with a digit. "
+        "If they are amounts, remove the text around them and use the column as a number."
+        for c in varying
+        if c.kind is Kind.CATEGORY and _looks_like_amounts(sites.table[c.column])
+    ]
     matrix = np.hstack([_columns(sites, covariate) for covariate in varying])
     return Encoding(matrix, tuple(varying), tuple(notices))
+
+
+def _looks_like_amounts(column: Column) -> bool:
+    with_digit = sum(level[0].isdigit() for level in column.levels)
+    return column.kind is Kind.CATEGORY and 2 * with_digit >= len(column.levels)
 
 
 def _columns(sites: Sites, covariate: Covariate) -> Floats:

@@ -99,3 +99,12 @@ def test_two_principal_components_keep_the_distances_of_two_covariates():
 @pytest.mark.parametrize(("gap", "text"), [(0.00301, "0.31%"), (0.003, "0.3%"), (0.991, "100%")])
 def test_a_gap_is_never_rounded_down(gap, text):
     assert percent_at_most(gap) == text
+
+
+def test_spellings_of_one_level_are_one_level():
+    table = table_of(kind=["Zürich", "zu\u0308rich.", "ＺÜＲＩＣＨ", "Bern"])
+    assert table["kind"].levels == ["Zürich", "Bern"]
+
+
+def test_amounts_with_units_do_not_pass_for_a_category_in_silence():
+    assert "start with a digit" in study_of(x=["2 kg", "2 kg", "3 kg", "9"]).notices[0]

@@ -1,0 +1,65 @@
+"""Redraw the pictures in docs/images from the real window.
+
+On Linux without a screen: xvfb-run -s "-screen 0 1400x900x24" python packaging/make_screenshots.py
+"""
+
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+from app.launch import configure
+from app.tasks import TaskRunner
+from app.window import MainWindow
+
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+
+
+def pause(seconds: float) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(round(seconds * 1000), loop.quit)
+    loop.exec()
+
+
+def photograph(window: MainWindow) -> None:
+    def settle() -> None:
+        while any(runner.busy for runner in window.findChildren(TaskRunner)):
+            pause(0.05)
+
+    def open_example(position: int) -> None:
+        window.document.open(None)
+        window.start_page.examples[position].click()
+        settle()
+
+    def save(name: str, tab: QWidget) -> None:
+        window.tabs.setCurrentWidget(tab)
+        pause(0.3)
+        window.grab().save(str(IMAGES / f"{name}.png"))
+
+    open_example(0)
+    save("data", window.data_tab)
+    save("constraints", window.constraints_tab)
+    open_example(1)
+    window.document.solve()
+    settle()
+    save("results", window.results_tab)
+    open_example(2)
+    window.constraints_tab.k.setValue(25)
+    window.document.solve()
+    pause(3)
+    save("solve", window.solve_tab)
+    window.document.open(None)
+    window.close()
+
+
+if __name__ == "__main__":
+    application = QApplication([])
+    configure(application)
+    with tempfile.TemporaryDirectory() as settings:  # leaves the user's recent files alone
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, settings)
+        main_window = MainWindow()
+        main_window.resize(1280, 720)
+        main_window.show()
+        photograph(main_window)
