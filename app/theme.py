@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 # Okabe and Ito's colour-blind-safe hues. Seven against five shapes gives 35 distinct markers.
-_HUES = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c8c8c")
+_HUES = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#8c8c8c", "#56b4e9")
 _SHAPES = ("o", "s", "t1", "d", "t")
 HUE_COUNT = len(_HUES)
 
@@ -113,7 +113,7 @@ def apply(application: QApplication) -> None:
             text-decoration: underline;
         }}
         QLineEdit[look="invalid"] {{ background: {c.error}; }}
-        QTableView::item {{ padding: 0 6px; border: none; }}
+        QTableView::item {{ padding: 0 6px; }}
         QTableView::item:selected {{ background: {c.accent}; color: {c.surface}; }}
         QHeaderView::section {{
             padding: 4px 9px; background: {c.surface}; color: {c.muted};

@@ -151,6 +151,7 @@ class MainWindow(QMainWindow):
         watching = self.tabs.currentWidget() is self.solve_tab
         if finished and watching and not self.solve_tab.log.isVisible():
             self.tabs.setCurrentWidget(self.results_tab)
+            self.tabs.setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_file(event.mimeData()):

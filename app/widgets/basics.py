@@ -111,6 +111,7 @@ def scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    content.setContentsMargins(0, 0, 6, 0)
     area.setWidget(content)
     return area
 

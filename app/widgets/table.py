@@ -13,8 +13,15 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
-from PySide6.QtWidgets import QApplication, QHeaderView, QLineEdit, QTableView
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QPainter
+from PySide6.QtWidgets import (
+    QApplication,
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+)
 
 from app.widgets.table_model import Index, TableColumn, TableModel
 from core.arrays import Indices
@@ -22,6 +29,15 @@ from core.arrays import Indices
 _WIDEST_COLUMN = 260
 _ROWS_MEASURED = 40
 _FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class _Tinting(QStyledItemDelegate):
+    """Under a style sheet, Qt no longer paints a cell's own background."""
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        if (tint := index.data(Qt.ItemDataRole.BackgroundRole)) is not None:
+            painter.fillRect(option.rect, tint)
+        super().paint(painter, option, index)
 
 
 class Table(QTableView):
@@ -37,6 +53,7 @@ class Table(QTableView):
         self.source = TableModel()
         self.source.setParent(self)
         self.setModel(self.source)
+        self.setItemDelegate(_Tinting(self))
         self.setAccessibleName(name)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)

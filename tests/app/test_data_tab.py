@@ -2,6 +2,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from app import theme
 from tests.app.user import LEFT, shown
 from tests.samples import TOWNS
 
@@ -30,9 +31,11 @@ def test_faulty_cells_are_listed_and_can_be_dealt_with(user, write):
     ]
     assert tab.problem.isVisible()
     assert not user.window.constraints_tab.next_button.isEnabled()
+    cell = tab.preview.visualRect(tab.preview.model().index(1, 1))
+    tint = tab.preview.viewport().grab().toImage().pixelColor(cell.left() + 9, cell.center().y())
+    assert tint.name() == theme.colours().error
     user.click_cell(tab.faults.table, "B")
     assert list(tab.preview.selected_rows()) == [1]
-    assert tab.preview.model().index(1, 1).data(Qt.ItemDataRole.BackgroundRole) is not None
 
     user.choose(tab.faults.policy, "Leave")
     assert not tab.problem.isVisible()
