@@ -97,6 +97,20 @@ class Document(QObject):
         self._project = replace(self.project, findings=findings)
         self.findings_changed.emit()
 
+    def extend_findings(self, basis: Findings, extended: Findings) -> None:
+        """Take what a follow-up added to `basis`, beside whatever another one added meanwhile."""
+        present = self.findings
+        if present is None or present.result.selected != basis.result.selected:
+            return
+        if extended.result.selected == basis.result.selected:
+            added = {
+                name: value
+                for name, value in extended.result
+                if value != getattr(basis.result, name)
+            }
+            extended = replace(present, result=present.result.replace(**added))
+        self.set_findings(extended)
+
     def _set_scenario(self, scenario: Scenario) -> None:
         self._project = replace(self.project, scenario=scenario)
         table = self.table

@@ -1,5 +1,6 @@
 """Opening and saving, and the questions that go with them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from app import dialogs
 from app.document import Document
 from app.tasks import Task, TaskRunner
+from core.data.matrix import DistanceMatrix, read_matrix
 from core.data.reading import TABLE_SUFFIXES, ReadOptions, read_table
 from core.errors import AmbiguousFileError, InputError, PilotSitesError
 from core.project.archive import SUFFIX, is_project, load_project, save_project
@@ -47,14 +49,21 @@ class Files(QObject):
             self._document.open(None)
 
     def choose_table(self) -> None:
-        self._choose(self.tr("Open a table"), self.tr("Tables"), _TABLE_PATTERNS)
+        if path := self._choose(self.tr("Open a table"), self.tr("Tables"), _TABLE_PATTERNS):
+            self.open_path(path)
+
+    def choose_matrix(self) -> None:
+        if path := self._choose(self.tr("Load distances"), self.tr("Tables"), _TABLE_PATTERNS):
+            self._load_matrix(path, ReadOptions())
 
     def choose_project(self) -> None:
-        self._choose(self.tr("Open a project"), self.tr("PilotSites projects"), f"*{SUFFIX}")
+        if path := self._choose(self.tr("Open a project"), self.tr("Projects"), f"*{SUFFIX}"):
+            self.open_path(path)
 
     def choose_any(self) -> None:
         patterns = f"*{SUFFIX} {_TABLE_PATTERNS}"
-        self._choose(self.tr("Open"), self.tr("Projects and tables"), patterns)
+        if path := self._choose(self.tr("Open"), self.tr("Projects and tables"), patterns):
+            self.open_path(path)
 
     def open_path(self, path: Path, options: ReadOptions | None = None) -> None:
         """The open project gives way only once the new one has been read in full."""
@@ -76,7 +85,9 @@ class Files(QObject):
             self._document.open(*opened)
             self._remember(path)
 
-        self.loader.start(load, loaded, partial(self._explain, path, options))
+        self.loader.start(
+            load, loaded, partial(self._explain, partial(self.open_path, path), options)
+        )
 
     def open_example(self, example: Example) -> None:
         if self.may_discard():
@@ -112,12 +123,19 @@ class Files(QObject):
         self._document.solver.finish()
         return self.save()
 
-    def _choose(self, caption: str, kind: str, patterns: str) -> None:
+    def _choose(self, caption: str, kind: str, patterns: str) -> Path | None:
         filters = f"{kind} ({patterns});;{self.tr('All files')} (*)"
         dialog = QFileDialog(self._window, caption, str(self._folder()), filters)
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        if path := self._run(dialog):
-            self.open_path(path)
+        return self._run(dialog)
+
+    def _load_matrix(self, path: Path, options: ReadOptions) -> None:
+        def loaded(matrix: DistanceMatrix) -> None:
+            scenario = self._document.scenario.replace(metric="matrix", matrix=matrix)
+            self._document.edit(self.tr("Load distances"), scenario)
+
+        on_error = partial(self._explain, partial(self._load_matrix, path), options)
+        self.loader.start(lambda task: read_matrix(path, options, task.cancel), loaded, on_error)
 
     @staticmethod
     def _run(dialog: QFileDialog) -> Path | None:
@@ -131,11 +149,13 @@ class Files(QObject):
         folders.append(Path(QStandardPaths.writableLocation(documents)))
         return next(filter(Path.is_dir, folders), Path.home())
 
-    def _explain(self, path: Path, options: ReadOptions, error: PilotSitesError) -> None:
+    def _explain(
+        self, retry: Callable[[ReadOptions], None], options: ReadOptions, error: PilotSitesError
+    ) -> None:
         if isinstance(error, AmbiguousFileError):
             answer: Any = dialogs.ask_how_to_read(self._window, error)
             if answer is not None:
-                self.open_path(path, replace(options, **{error.option: answer}))
+                retry(replace(options, **{error.option: answer}))
         else:
             dialogs.show_error(self._window, error)
 

@@ -124,6 +124,12 @@ def apply(application: QApplication) -> None:
             color: {c.muted}; font-weight: 600;
         }}
         QTabBar#steps::tab:selected {{ color: {c.text}; border-bottom-color: {c.accent}; }}
+        QTabBar#views::tab {{
+            padding: 5px 14px; margin: 0 4px 4px 0; border: none; border-radius: 5px;
+            color: {c.muted};
+        }}
+        QTabBar#views::tab:selected {{ color: {c.text}; background: {c.line}; }}
+        QTabBar::tab:selected:focus {{ text-decoration: underline; }}
         QTabBar#steps::tab:hover {{ color: {c.text}; }}
         """
         + "".join(

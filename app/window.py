@@ -30,7 +30,7 @@ class MainWindow(QMainWindow):
         self.files = Files(self.document, self)
         self.start_page = StartPage(self.files)
         self.data_tab = DataTab(self.document)
-        self.constraints_tab = ConstraintsTab(self.document)
+        self.constraints_tab = ConstraintsTab(self.document, self.files.choose_matrix)
         self.solve_tab = SolveTab(self.document)
         self.results_tab = ResultsTab(self.document)
         self.tabs = self._build_tabs()

@@ -1,5 +1,6 @@
 """From a table and a scenario to findings: the calls that the window and the command line share."""
 
+import contextlib
 import time
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from core import __version__
 from core.arrays import Indices
-from core.cancel import CancelToken
+from core.cancel import Cancelled, CancelToken
 from core.data.table import SiteTable
 from core.errors import PilotSitesError, SolverError
 from core.findings.findings import Findings, interpret
@@ -16,7 +17,8 @@ from core.model.cells import FaultyCells, find_faults
 from core.model.conflicts import check_rules
 from core.model.study import Study, prepare_study
 from core.scenario.scenario import Scenario
-from core.solvers.engines import solve_problem
+from core.solvers.engines import Run, check_engine, solve_problem
+from core.solvers.ranking import find_ties
 from core.solvers.search import Limits, Phase, Progress, ProgressCallback
 
 
@@ -27,6 +29,7 @@ class Review:
     faults: list[FaultyCells]
     study: Study | None
     error: PilotSitesError | None
+    selections: int | None = None  # how many, if they are to be tried one by one
 
 
 def review(table: SiteTable, scenario: Scenario, cancel: CancelToken) -> Review:
@@ -34,10 +37,11 @@ def review(table: SiteTable, scenario: Scenario, cancel: CancelToken) -> Review:
     try:
         faults = find_faults(table, scenario)
         study = prepare_study(table, scenario)
-        check_rules(study, cancel)
+        _check(study, cancel)
     except PilotSitesError as error:
         return Review(faults, study, error)
-    return Review(faults, study, None)
+    enumerates = scenario.engine == "enumerate"
+    return Review(faults, study, None, study.selections.count if enumerates else None)
 
 
 def solve(
@@ -49,14 +53,30 @@ def solve(
     """Raises Cancelled only if it is stopped before there is any answer."""
     started, cancel = time.monotonic(), cancel or CancelToken()
     on_progress(Progress(Phase.PREPARING, 0.0))
-    study = prepare_study(table, scenario)
-    check_rules(study, cancel)
+    return solve_study(prepare_study(table, scenario), on_progress, cancel, started)
+
+
+def solve_study(
+    study: Study, on_progress: ProgressCallback, cancel: CancelToken, started: float
+) -> Findings:
+    """`started` is the reading of `time.monotonic` from which the time limit counts."""
+    scenario = study.scenario
+    _check(study, cancel)
+    problem = study.problem(cancel)
     limits = Limits(scenario.time_limit, scenario.gap)
-    solution = solve_problem(study.problem(cancel), limits, on_progress, cancel, started)
+    solution = solve_problem(problem, Run(scenario.engine, limits, on_progress, cancel, started))
     if solution is None:
         raise SolverError("The rules are too close to impossible to settle. Loosen one slightly.")
     selected = _use_spare_places(study, study.candidates[solution.selection])
-    objective = study.objective(selected)
+    objective = study.score(selected)
+    ties: list[Indices] = []
+    with contextlib.suppress(Cancelled):  # after Stop, the answer matters more than its twins
+        contenders = np.union1d(
+            solution.contenders, chosen := np.searchsorted(study.candidates, selected)
+        )
+        ties = [study.candidates[tie] for tie in find_ties(problem, chosen, contenders, cancel)]
+    # The earliest rows win, so that the selection does not depend on the engine.
+    selected, *ties = sorted([selected, *ties], key=list)
     result = Result(
         scenario=scenario,
         selected=tuple(study.sites.ids[selected]),
@@ -66,10 +86,19 @@ def solve(
         engine=solution.engine,
         seconds=time.monotonic() - started,
         app_version=__version__,
+        notices=solution.notices,
+        ties=tuple(tuple(study.sites.ids[tie]) for tie in ties),
         trace=solution.trace,
         log=solution.log,
     )
     return interpret(study, result)
+
+
+def _check(study: Study, cancel: CancelToken) -> None:
+    check_rules(study, cancel)
+    check_engine(study.scenario.engine)
+    if study.scenario.engine == "enumerate":
+        study.selections.refuse_if_hopeless()
 
 
 def _use_spare_places(study: Study, selected: Indices) -> Indices:
@@ -78,7 +107,7 @@ def _use_spare_places(study: Study, selected: Indices) -> Indices:
     A target gains evidence of its own. Other sites join only where k covers every candidate.
     """
     rows = study.rows
-    free = (study.opening_costs == 0) & ~rows.forced()[1]
+    free = (study.objective.opening_costs == 0) & ~rows.forced()[1]
     if np.count_nonzero(free) > study.scenario.k:
         free &= np.isin(np.arange(len(free)), study.targets)
     while True:

@@ -6,6 +6,9 @@ import psutil
 import pytest
 from hypothesis import HealthCheck, settings
 
+from core.errors import SolverError
+from core.solvers.engines import check_engine
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile(
     "seeded",
@@ -25,6 +28,20 @@ def reference():
     if not (REFERENCE / "data").is_dir():
         pytest.skip("the reference data in ../shared are not here")
     return REFERENCE
+
+
+@pytest.fixture(scope="session")
+def usable():
+    """Passes an engine's name through, or skips the test where that engine has no licence."""
+
+    def usable(engine):
+        try:
+            check_engine(engine)
+        except SolverError as error:
+            pytest.skip(str(error))
+        return engine
+
+    return usable
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """Random small cases, and their answers by trying every selection.
 
-The scoring follows docs/method.md in plain Python and shares no code with `core`.
+The scoring follows docs/method.md step by step, and shares no code with `core`.
 """
 
 import itertools
@@ -9,14 +9,30 @@ import operator
 import random
 import statistics
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import get_args
 
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from core.data.matrix import DistanceMatrix
 from core.scenario.rules import Budget, CannotHost, MustHost, PerDivision, Quota
-from core.scenario.scenario import Covariate, Scenario
+from core.scenario.scenario import Covariate, Metric, Scenario
 from core.scenario.subsets import Condition, Listed, Marked
 from tests.samples import table_of
 
 COMPARE = {"eq": operator.eq, "ge": operator.ge, "le": operator.le}
+
+
+@cache
+def regret(sigma, kappa):
+    if kappa > sigma * math.sqrt(math.pi / 2):
+        return kappa / 2
+
+    def loss(mu):
+        return -(mu + kappa) * statistics.NormalDist().cdf(-mu / sigma)
+
+    return -minimize_scalar(loss, bounds=(0, sigma), options={"xatol": 1e-9}).fun
 
 
 @dataclass
@@ -45,39 +61,80 @@ class Case:
 
     @cached_property
     def points(self):
-        encoded = []
+        encoded, metric = [], self.scenario.metric
         for covariate in self.scenario.covariates:
             values = self.columns[covariate.column]
             if len(set(values)) == 1:
                 continue
             if covariate.kind == "category":
-                encoded += [[float(v == level) for v in values] for level in sorted(set(values))]
+                columns = [[float(v == level) for v in values] for level in sorted(set(values))]
             elif covariate.kind == "yes_no":
-                encoded.append([float(v == "yes") for v in values])
-            elif set(values) <= {0, 1}:
-                encoded.append(values)
+                columns = [[float(v == "yes") for v in values]]
+            elif set(values) <= {0, 1} or metric == "structural":
+                columns = [values]
             else:
                 mean, sd = statistics.mean(values), statistics.stdev(values)
-                encoded.append([(v - mean) / sd for v in values])
-        return list(zip(*encoded, strict=True))
+                columns = [[(v - mean) / sd for v in values]]
+            importance = covariate.importance if metric in ("euclidean", "manhattan") else 1
+            encoded += [[v * math.sqrt(importance) for v in column] for column in columns]
+        return np.array(encoded).T
 
-    def pair_cost(self, host, target):
-        return math.dist(self.points[host], self.points[target])
+    def distance(self, host, target):
+        s = self.scenario
+        if s.metric == "matrix":
+            row, column = (
+                s.matrix.hosts.index(self.ids[host]),
+                s.matrix.targets.index(self.ids[target]),
+            )
+            return 0.0 if host == target else s.matrix.values[row, column]
+        d = self.points[host] - self.points[target]
+        if s.metric in ("mahalanobis", "diagonal"):
+            inverse = np.linalg.pinv(np.atleast_2d(np.cov(self.points.T)), rcond=1e-12)
+            return math.sqrt(
+                max(
+                    0, d @ (inverse if s.metric == "mahalanobis" else np.diag(np.diag(inverse))) @ d
+                )
+            )
+        return np.linalg.norm(d, {"euclidean": 2, "manhattan": 1, "structural": np.inf}[s.metric])
+
+    @property
+    def lipschitz(self):
+        return 1 if self.scenario.metric == "structural" else self.scenario.lipschitz
+
+    @cached_property
+    def pair_costs(self):
+        s, sites = self.scenario, range(len(self.ids))
+
+        def cost(i, j):
+            m, c = self.distance(i, j) ** s.holder, s.unobserved * (i != j)
+            if s.objective == "distance":
+                return m + c / self.lipschitz
+            return regret(self.columns["se"][i], self.lipschitz * m + c) / len(
+                self.members(s.targets)
+            )
+
+        return [[cost(i, j) for j in sites] for i in sites]
 
     def opening_cost(self, host):
         s = self.scenario
         if not s.charge_costs:
             return 0.0
-        return 2 * self.columns["cost"][host] / (s.lipschitz * s.effect_value)
+        factor = (
+            2 / self.lipschitz if s.objective == "distance" else 1 / len(self.members(s.targets))
+        )
+        return factor * self.columns["cost"][host] / s.effect_value
 
     def objective(self, chosen):
+        charges = sum(map(self.opening_cost, chosen))
+        if self.lipschitz == self.scenario.unobserved == 0:
+            return regret(sum(self.columns["se"][i] ** -2 for i in chosen) ** -0.5, 0) + charges
         targets = self.members(self.scenario.targets)
         weights = [self.columns["weight"][j] if self.scenario.weight_column else 1 for j in targets]
         served = sum(
-            weight * min(self.pair_cost(i, j) for i in chosen)
+            weight * min(self.pair_costs[i][j] for i in chosen)
             for j, weight in zip(targets, weights, strict=True)
         )
-        return served / statistics.mean(weights) + sum(map(self.opening_cost, chosen))
+        return served / statistics.mean(weights) + charges
 
     def keeps(self, rule, chosen):
         names = {self.ids[row] for row in chosen}
@@ -106,6 +163,11 @@ class Case:
     def optimum(self):
         return min(map(self.objective, self.selections()), default=None)
 
+    def ranked(self, size):
+        """The objectives of all selections of one size that keep the rules, best first."""
+        sized = self.selections(self.scenario.replace(k=size))
+        return sorted(self.objective(chosen) for chosen in sized if len(chosen) == size)
+
     def rows_of(self, ids):
         return tuple(sorted(self.ids.index(site) for site in ids))
 
@@ -131,6 +193,7 @@ def random_case(seed, most_rules=3):
         "region": cells(lambda: draw.choice(["north", "south", "east"])),
         "zone": cells(lambda: draw.choice(["rural", "urban"])),
         "weight": cells(lambda: draw.choice([1, 2, 5, 40])),
+        "se": cells(lambda: draw.choice([0.1, 0.2, 0.5, 1.3])),
         "cost": cells(lambda: 1_000 * draw.randint(0, 30)),
     }
 
@@ -162,9 +225,23 @@ def random_case(seed, most_rules=3):
 
     optional = [("y", "number"), ("flag", "yes_no"), ("region", "category")]
     covariates = [("x", "number"), *draw.sample(optional, draw.randint(0, 3))]
+    metric = draw.choice(["euclidean", "euclidean", *get_args(Metric)])
+    if metric == "structural":
+        covariates = [pair for pair in covariates if pair[1] != "category"]
+    distances = np.array([cells(lambda: float(draw.randint(1, 9))) for _ in ids])
+    objective = draw.choice(["distance", "distance", "regret"])
     scenario = Scenario(
+        metric=metric,
+        matrix=DistanceMatrix("own", tuple(ids), tuple(reversed(ids)), distances),
+        holder=draw.choice([1, 1, 0.5]),
+        objective=objective,
+        unobserved=draw.choice([0, 0, 0, 0.2]),
+        std_error_column="se",
         id_column="id",
-        covariates=[Covariate(column=column, kind=kind) for column, kind in covariates],
+        covariates=[
+            Covariate(column=column, kind=kind, importance=draw.choice([1, 1, 0.25, 4]))
+            for column, kind in covariates
+        ],
         weight_column=sometimes(lambda: "weight"),
         cost_column="cost",
         k=draw.randint(1, 5),
@@ -172,7 +249,7 @@ def random_case(seed, most_rules=3):
         targets=sometimes(subset),
         rules=[rule() for _ in range(draw.randint(0, most_rules))],
         charge_costs=draw.random() < 0.3,
-        lipschitz=draw.choice([0.05, 0.5]),
+        lipschitz=draw.choice([0.05, 0.5] if objective == "distance" else [0, 0, 0.05, 0.5]),
         effect_value=draw.choice([1e4, 1e5, 1e6]),
     )
     return Case(columns, scenario)

@@ -4,17 +4,19 @@ import csv
 from argparse import Namespace
 from dataclasses import replace
 
+from app.cli.parser import importance, part_of
+from app.cli.rule_options import rules_from
 from core.cancel import CancelToken
+from core.data.matrix import DistanceMatrix, read_matrix
 from core.data.reading import ReadOptions, read_table
 from core.data.table import SiteTable
-from core.errors import InputError
+from core.errors import AmbiguousFileError, InputError
 from core.project.archive import is_project, load_project
 from core.project.project import Project
 from core.scenario.detection import plain_scenario, suggest_scenario, why_not_a_covariate
 from core.scenario.roles import COVARIATE_ROLES, Role, keep_named_sites, roles_of
-from core.scenario.rules import CannotHost, MustHost, PerDivision, Rule
 from core.scenario.scenario import Covariate, Scenario
-from core.scenario.subsets import Marked
+from core.scenario.subsets import Listed, Marked
 from core.words import quoted
 
 _OPTION_FOR_ROLE = {
@@ -31,13 +33,17 @@ def project_from(options: Namespace, cancel: CancelToken) -> tuple[Project, list
     """The project to solve, and notices about the columns that were guessed at."""
     reading = ReadOptions(options.sheet, options.decimal, options.encoding)
     if is_project(options.input):
-        if reading != ReadOptions():
+        if options.sheet or options.encoding or (options.decimal and not options.distances):
             raise InputError("--sheet, --decimal and --encoding apply to tables, not to projects.")
         project = load_project(options.input)
         return replace(project, scenario=_override(project.table, project.scenario, options)), []
     table = read_table(options.input, reading, cancel)
-    scenario = _override(table, plain_scenario(table, options.id_column), options)
-    notices = _guesses(table, scenario) if options.covariate_list is None else []
+    defaults = plain_scenario(table, options.id_column)
+    if options.evaluate:  # compare like with like
+        defaults = defaults.replace(k=len(set(options.evaluate)))
+    scenario = _override(table, defaults, options)
+    guessed = options.covariate_list is None and scenario.metric != "matrix"
+    notices = _guesses(table, scenario) if guessed else []
     return Project(table, scenario), notices
 
 
@@ -48,10 +54,32 @@ def _override(table: SiteTable, base: Scenario, options: Namespace) -> Scenario:
         if column is not None:
             changes[field] = Marked(column=column)
     scenario = keep_named_sites(table, base, base.replace(**changes))
-    scenario = scenario.replace(rules=_rules(scenario, options))
+    scenario = scenario.replace(rules=rules_from(table, scenario, options))
     for column in scenario.columns:
         table[column]  # refuses an unknown name, even of a column that this solve never reads
-    return scenario.replace(covariates=_covariates(table, base, scenario, options))
+    scenario = scenario.replace(covariates=_covariates(table, base, scenario, options))
+    for column, text in options.importance or ():
+        if table[column].name not in (covariate.column for covariate in scenario.covariates):
+            raise InputError(f"--importance needs a covariate, and {quoted(column)} is not one.")
+        scenario = scenario.with_importance(column, part_of("--importance", importance, text))
+    if options.evaluate:
+        scenario = scenario.replace(own_choice=Listed(ids=tuple(dict.fromkeys(options.evaluate))))
+    if options.distances is None:
+        return scenario
+    if options.metric not in (None, "matrix"):
+        raise InputError("--distances replaces --metric. Give only one of them.")
+    return scenario.replace(metric="matrix", matrix=_own_distances(options))
+
+
+def _own_distances(options: Namespace) -> DistanceMatrix:
+    try:
+        return read_matrix(options.distances, ReadOptions(decimal=options.decimal))
+    except AmbiguousFileError as question:
+        if question.option != "sheet":
+            raise
+        raise InputError(
+            f"{quoted(options.distances.name)} has several sheets. Save the distances on their own."
+        ) from None
 
 
 def _covariates(
@@ -67,36 +95,6 @@ def _covariates(
     known = {covariate.column: covariate for covariate in base.covariates}
     names = dict.fromkeys(filter(None, map(str.strip, listed)))
     return [known.get(name) or Covariate(column=name, kind=table[name].kind) for name in names]
-
-
-def _rules(scenario: Scenario, options: Namespace) -> list[Rule]:
-    """The project's rules, with those of each kind that the options give replaced."""
-    given: list[Rule] = []
-    if options.include:
-        given.append(MustHost(ids=tuple(dict.fromkeys(options.include))))
-    if options.exclude:
-        given.append(CannotHost(ids=tuple(dict.fromkeys(options.exclude))))
-    given += _division_rules(scenario, options)
-    replaced = set(map(_slot, given))
-    return [*(rule for rule in scenario.rules if _slot(rule) not in replaced), *given]
-
-
-def _slot(rule: Rule) -> tuple[str, ...]:
-    if isinstance(rule, PerDivision):
-        return rule.kind, rule.column, rule.direction
-    return (rule.kind,)
-
-
-def _division_rules(scenario: Scenario, options: Namespace) -> list[Rule]:
-    if options.max_per_group is None:
-        if options.group is not None:
-            raise InputError("--group needs a limit. Add --max-per-group.")
-        return []
-    in_project = {rule.column for rule in scenario.rules if isinstance(rule, PerDivision)}
-    column = options.group or (in_project.pop() if len(in_project) == 1 else None)
-    if column is None:
-        raise InputError("A limit per group needs the column of divisions. Add --group.")
-    return [PerDivision(direction="at_most", count=options.max_per_group, column=column)]
 
 
 def _guesses(table: SiteTable, scenario: Scenario) -> list[str]:

@@ -4,11 +4,17 @@ import sys
 from typing import Any
 
 from core.findings import summary
-from core.findings.findings import Findings
+from core.findings.findings import Findings, assign
+from core.findings.own_choice import OwnChoice, comparison, standing
 from core.model.conflicts import RulesClash
 from core.model.study import Study
 from core.solvers.search import Progress, relative_gap
 from core.words import count, duration, listing, percent_at_most, rounded
+
+
+def _covariates(study: Study) -> list[str]:
+    compared = () if study.scenario.metric == "matrix" else study.encoding.covariates
+    return [covariate.column for covariate in compared]
 
 
 def _json(study: Study, status: str, notices: list[str]) -> dict[str, Any]:
@@ -23,7 +29,7 @@ def _json(study: Study, status: str, notices: list[str]) -> dict[str, Any]:
         "engine": None,
         "seconds": None,
         "sites": len(study.sites),
-        "covariates": [covariate.column for covariate in study.encoding.covariates],
+        "covariates": _covariates(study),
         "notices": notices,
     }
 
@@ -31,6 +37,11 @@ def _json(study: Study, status: str, notices: list[str]) -> dict[str, Any]:
 def findings_as_json(findings: Findings, notices: list[str]) -> dict[str, Any]:
     result = findings.result
     status = "optimal" if result.proven else "stopped"
+    extras: dict[str, Any] = {}
+    if result.alternatives is not None:
+        extras["alternatives"] = [other.model_dump() for other in result.alternatives]
+    if result.rule_costs is not None:
+        extras["rule_costs"] = [cost.model_dump() for cost in result.rule_costs]
     return _json(findings.study, status, [*notices, *findings.notices]) | {
         "selected": list(result.selected),
         "assignments": findings.assignments,
@@ -40,7 +51,49 @@ def findings_as_json(findings: Findings, notices: list[str]) -> dict[str, Any]:
         "engine": result.engine,
         "seconds": result.seconds,
         "stop_reason": result.stop_reason.value,
+        "ties": result.ties,
+        **extras,
     }
+
+
+def own_choice_as_json(
+    own: OwnChoice, study: Study, best: Findings | None, notices: list[str], seconds: float
+) -> dict[str, Any]:
+    ids = study.sites.ids
+    known = (
+        findings_as_json(best, notices) if best else _json(study, "", [*notices, *study.notices])
+    )
+    # The bound is on selections that keep the rules, and says nothing of one that does not.
+    bound = None if own.broken_rules else known["lower_bound"]
+    rank, rank_of = own.rank or (None, None)
+    return known | {
+        "status": "evaluated",
+        "selected": list(ids[own.selected]),
+        "assignments": dict(
+            zip(ids[study.targets], ids[assign(study, own.selected)[0]], strict=True)
+        ),
+        "objective": own.objective,
+        "lower_bound": bound,
+        "gap": relative_gap(own.objective, bound),
+        "seconds": seconds,
+        "rank": rank,
+        "rank_of": rank_of,
+        "broken_rules": own.broken_rules,
+        "best": best and {key: known[key] for key in ("status", "selected", "objective")},
+    }
+
+
+def own_choice_as_text(
+    own: OwnChoice, study: Study, best: Findings | None, notices: list[str]
+) -> str:
+    names = listing(study.sites.names[own.selected], most=12)
+    lines = [f"Your choice of {names} has the objective {rounded(own.objective, 8)}."]
+    if best is not None:
+        lines.append(comparison(own, best.result))
+    lines += [standing(own, study), *(f"It breaks the rule: {rule}" for rule in own.broken_rules)]
+    if best is None:
+        return "\n".join([*lines, *(f"Note: {notice}" for notice in (*notices, *study.notices))])
+    return "\n".join([*lines, "", "For comparison:", findings_as_text(best, notices)])
 
 
 def clash_as_json(
@@ -61,10 +114,19 @@ def findings_as_text(findings: Findings, notices: list[str]) -> str:
         targets = names[study.targets[findings.spoken_for(site)]]
         whom = f"{count(len(targets), 'target')}: {listing(targets, most=5)}"
         lines.append(f"  {names[site]} speaks for {whom if len(targets) else 'no target'}")
-    covariates = listing((covariate.column for covariate in study.encoding.covariates), most=20)
+    if result.alternatives is not None:
+        lines += ["", "Runners-up:" if result.alternatives else "No runner-up was found."]
+    for other in result.alternatives or ():
+        worse = summary.worse_by(other.objective, result.objective)
+        caveat = "" if other.proven else " (place not proven)"
+        lines.append(f"  {worse} worse: {summary.difference(findings, other.selected)}{caveat}")
+    if result.rule_costs:
+        lines += ["", "What each rule costs:"]
+        lines += [f"  {summary.rule_cost(result, cost)}: {cost.rule}" for cost in result.rule_costs]
+    covariates = listing(_covariates(study), most=20) or "your own distances"
     lines += [
         "",
-        summary.explanation(findings),
+        f"{summary.explanation(findings)} {summary.tie_notice(findings)}".strip(),
         f"Compared {count(len(study.sites), 'site')} by {covariates}.",
         f"Objective {rounded(result.objective, 8)}, in {duration(result.seconds)}.",
         *(f"Note: {notice}" for notice in (*notices, *findings.notices)),

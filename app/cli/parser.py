@@ -2,14 +2,16 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn, get_args
 
 from core.data.numbers import DecimalMark
 from core.errors import InputError
+from core.follow_up import MOST_RUNNERS_UP
 from core.scenario.rules import MAX_COUNT
-from core.scenario.scenario import MissingPolicy
+from core.scenario.scenario import Engine, Goal, Metric, MissingPolicy
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,7 +37,20 @@ how_many = _number(int, f"a whole number from 0 to {MAX_COUNT}", lambda n: 0 <= 
 _at_least_one = _number(int, f"a whole number from 1 to {MAX_COUNT}", lambda n: 1 <= n <= MAX_COUNT)
 not_negative = _number(float, "a number, zero or more", lambda x: x >= 0)
 _positive = _number(float, "a number above zero", lambda x: x > 0)
+_exponent = _number(float, "a number above 0 and at most 1", lambda x: 0 < x <= 1)
+_runners_up = _number(
+    int, f"a whole number up to {MOST_RUNNERS_UP}", lambda n: 0 <= n <= MOST_RUNNERS_UP
+)
+importance = _number(float, "a number from 0 to 1e12", lambda x: 0 <= x <= 1e12)
 _fraction = _number(float, "a fraction from 0 to 1", lambda x: 0 <= x <= 1)
+
+
+def part_of(option: str, convert: Callable[[str], float], text: str) -> float:
+    """Convert one of an option's several values, which argparse leaves as text."""
+    try:
+        return convert(text)
+    except argparse.ArgumentTypeError as error:
+        raise InputError(f"{option} {error}.") from None
 
 
 def solve_parser() -> argparse.ArgumentParser:
@@ -47,6 +62,8 @@ def solve_parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 with an answer, 2 for bad input, 3 where the rules cannot be met.",
         allow_abbrev=False,  # an abbreviation could stop working when an option is added
     )
+    # Before Python 3.14, argparse takes a value such as -1e6 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument("input", type=Path, metavar="INPUT", help="a table or a saved project")
 
     add = parser.add_argument_group("reading the table").add_argument
@@ -70,19 +87,36 @@ def solve_parser() -> argparse.ArgumentParser:
     add("-k", type=_at_least_one, metavar="N", help="at most N sites (5, or half a small table)")
     add("--include", action="append", metavar="ID", help="must host; repeatable")
     add("--exclude", action="append", metavar="ID", help="cannot host; repeatable")
-    add("--group", metavar="COL", help="the column of divisions")
-    add("--max-per-group", type=how_many, metavar="N", help="at most N sites in each division")
+    add("--group", action="append", metavar="COL", help="a column of divisions; repeatable")
+    add("--max-per-group", action="append", type=how_many, metavar="N", help="in each division")
+    add("--min-per-group", action="append", type=how_many, metavar="N", help="in each division")
+    quota = ("N", "COL", "OP", "VALUE")
+    add("--at-least", action="append", nargs=4, metavar=quota, help="a quota; OP is eq, ge or le")
+    add("--at-most", action="append", nargs=4, metavar=quota, help="a quota; both are repeatable")
+    add("--budget", type=not_negative, metavar="X", help="cap on the sum of the costs")
+
+    add = parser.add_argument_group("distance").add_argument
+    add("--metric", choices=get_args(Metric), help="how to measure it (euclidean)")
+    add("--holder", type=_exponent, metavar="A", help="raise distances to this power (1)")
+    add("--importance", action="append", nargs=2, metavar=("COL", "W"), help="repeatable (1)")
+    add("--distances", type=Path, metavar="FILE", help="your own, hosts by targets")
 
     add = parser.add_argument_group("objective").add_argument
+    add("--objective", choices=get_args(Goal), help="regret allows for precision (distance)")
+    add("--unobserved", type=not_negative, metavar="c", help="effect that no covariate shows (0)")
     add("--charge-costs", action=argparse.BooleanOptionalAction, help="weigh costs against fit")
     add("--lipschitz", type=not_negative, metavar="C", help="most effect per unit of distance")
     add("--effect-value", type=_positive, metavar="V", help="money per unit of effect (1)")
 
     add = parser.add_argument_group("solving").add_argument
+    add("--engine", choices=get_args(Engine), help="what solves it (auto)")
     add("--time-limit", type=_positive, metavar="SECONDS", help="stop after this long (300)")
     add("--gap", type=_fraction, metavar="FRACTION", help="stop this close to the best (0)")
 
     add = parser.add_argument_group("output").add_argument
+    add("--alternatives", type=_runners_up, metavar="N", help="list the N next-best selections")
+    add("--rule-costs", action="store_true", help="solve again without each rule")
+    add("--evaluate", action="append", metavar="ID", help="score this selection; repeatable")
     add("--save", type=Path, metavar="FILE", help="write a project")
     add("--json", action="store_true", help="print one JSON object")
     return parser

@@ -15,15 +15,19 @@ from pathlib import Path
 from app.cli import output
 from app.cli.options import project_from
 from app.cli.parser import solve_parser
-from core import workflow
+from core import follow_up, workflow
 from core.cancel import Cancelled, CancelToken
 from core.errors import AmbiguousFileError, InputError, MissingValuesError, PilotSitesError
+from core.findings.findings import Findings
+from core.findings.own_choice import score_own_choice
 from core.model.conflicts import RulesClash
-from core.model.study import prepare_study
+from core.model.study import Study, prepare_study
 from core.project.archive import SUFFIX, is_project, save_project
 from core.words import quoted
 
 ANSWERED, BAD_INPUT, RULES_CLASH, INTERRUPTED = 0, 2, 3, 130
+# With --evaluate the search only gives something to compare with.
+_SECONDS_FOR_COMPARISON = 5.0
 
 
 def run_solve(arguments: Sequence[str]) -> int:
@@ -50,27 +54,53 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
         _check_destination(options.save)
     project, notices = project_from(options, cancel)
     started = time.monotonic()
+    study = prepare_study(project.table, project.scenario)
+    own = score_own_choice(study, options.evaluate, cancel) if options.evaluate else None
+    findings = None
     try:
-        try:
-            findings = workflow.solve(project.table, project.scenario, output.show_progress, cancel)
-        finally:
-            output.show_progress(None)
+        findings = _search(study, options, cancel, started)
     except RulesClash as clash:
-        print(output.clash_as_text(clash), file=sys.stderr)
-        if options.json:
-            study = prepare_study(project.table, project.scenario)
-            seconds = time.monotonic() - started
-            print(json.dumps(output.clash_as_json(clash, study, notices, seconds)))
-        return RULES_CLASH
+        if own is None:
+            print(output.clash_as_text(clash), file=sys.stderr)
+            if options.json:
+                seconds = time.monotonic() - started
+                print(json.dumps(output.clash_as_json(clash, study, notices, seconds)))
+            return RULES_CLASH
+        notices.append(str(clash))
+
+    if own is not None:
+        seconds = time.monotonic() - started
+        answer = output.own_choice_as_json(own, study, findings, notices, seconds)
+        text = output.own_choice_as_text(own, study, findings, notices)
+    else:
+        assert findings is not None
+        answer = output.findings_as_json(findings, notices)
+        text = output.findings_as_text(findings, notices)
     try:
         if options.save:
             save_project(replace(project, findings=findings), options.save)
     finally:  # a failed save must not cost the answer
-        if options.json:
-            print(json.dumps(output.findings_as_json(findings, notices)), flush=True)
-        else:
-            print(output.findings_as_text(findings, notices), flush=True)
+        print(json.dumps(answer) if options.json else text, flush=True)
     return ANSWERED
+
+
+def _search(study: Study, options: Namespace, cancel: CancelToken, started: float) -> Findings:
+    scenario = study.scenario
+    if options.evaluate and options.time_limit is None:
+        study = replace(study, scenario=scenario.replace(time_limit=_SECONDS_FOR_COMPARISON))
+    if scenario.engine == "enumerate":
+        study.selections.refuse_if_hopeless()
+        print(f"Trying {study.selections.count:,} selections.", file=sys.stderr)
+    try:
+        findings = workflow.solve_study(study, output.show_progress, cancel, started)
+    finally:
+        output.show_progress(None)
+    with contextlib.suppress(Cancelled):
+        if options.alternatives is not None:
+            findings = follow_up.add_runners_up(findings, options.alternatives, cancel)
+        if options.rule_costs:
+            findings = follow_up.add_rule_costs(findings, cancel)
+    return findings
 
 
 def _check_destination(path: Path) -> None:

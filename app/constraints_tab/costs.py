@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.binding import bind
 from app.constraints_tab.column_choice import ColumnChoice
+from app.constraints_tab.lipschitz import LipschitzField
 from app.document import Document
 from app.widgets.basics import column, form, label, panel
 from app.widgets.fields import NumberField, Switch
@@ -15,35 +16,19 @@ class Costs(QWidget):
         super().__init__()
         tr = self.tr
         self.column = ColumnChoice(document, Role.COST, tr("Cost column"), tr("No costs"))
-        self.charge = bind(
-            document,
-            "charge_costs",
-            Switch(tr("Use a site only if it is worth its cost"), tr("Fixed costs")),
+        charge = Switch(tr("Use a site only if it is worth its cost"), tr("Fixed costs"))
+        self.charge = bind(document, "charge_costs", charge)
+        self.lipschitz = LipschitzField(document)
+        value = NumberField(tr("V"), tr("Type a number above zero."), lambda x: x > 0)
+        self.value = bind(document, "effect_value", value)
+        why = tr(
+            "Each extra site lowers the risk of wrong decisions elsewhere, but by less than the "
+            "one before, so fewer sites than you allow may be best. "
+            "Two figures turn that risk into money."
         )
-        above_zero = tr("Type a number above zero.")
-        lipschitz = NumberField(
-            tr("C"), tr("Type a number, zero or more."), lambda x: x >= 0, tr("not set")
-        )
-        self.lipschitz = bind(document, "lipschitz", lipschitz)
-        self.value = bind(
-            document, "effect_value", NumberField(tr("V"), above_zero, lambda x: x > 0)
-        )
-        explanation = tr(
-            "Each extra site lowers the risk of wrong decisions elsewhere, but less than the one "
-            "before. Two figures turn that into money, so fewer sites than you allow may be best. "
-            "C is the most that the policy's effect could differ between two sites one unit of "
-            "distance apart (one standard deviation in one covariate). V is what one unit of "
-            "effect at one target is worth, in the money of the cost column."
-        )
-        details = panel(
-            column(
-                label(explanation, "muted"),
-                form(
-                    (tr("Effect per unit of distance, C"), self.lipschitz),
-                    (tr("Money per unit of effect, V"), self.value),
-                ),
-            )
-        )
+        meaning = tr("V is what one unit of effect at one average target is worth, in money.")
+        worth = form((tr("Money per unit of effect, V"), value))
+        details = panel(column(label(why), self.lipschitz, worth, label(meaning, "muted")))
         self.setLayout(column(form((tr("Cost of each site"), self.column)), self.charge, details))
 
         def show() -> None:

@@ -1,14 +1,21 @@
 """The Constraints tab."""
 
+from collections.abc import Callable
+
 from app.binding import bind
+from app.constraints_tab.column_choice import ColumnChoice
 from app.constraints_tab.costs import Costs
+from app.constraints_tab.distance import DistanceSettings
+from app.constraints_tab.goal import GoalSettings
 from app.constraints_tab.rule_list import RuleList
 from app.constraints_tab.site_list import SiteList
 from app.constraints_tab.subset_editor import SubsetEditor
 from app.document import Document
 from app.step import Step
+from app.widgets.banner import Banner
 from app.widgets.basics import (
     STRETCH,
+    Disclosure,
     card,
     column,
     form,
@@ -21,11 +28,12 @@ from app.widgets.basics import (
 )
 from app.widgets.fields import CountField
 from core.model.marking import Mark, marked
+from core.scenario.roles import Role
 from core.words import count
 
 
 class ConstraintsTab(Step):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, choose_matrix: Callable[[], None]) -> None:
         super().__init__(document, self.tr("Solve"))
         tr = self.tr
         self.k = bind(document, "k", CountField(tr("Number of pilot sites"), minimum=1))
@@ -33,6 +41,17 @@ class ConstraintsTab(Step):
         self.targets = SubsetEditor(document, "targets", tr("Who is a target"))
         self.rules = RuleList(document)
         self.costs = Costs(document)
+        self.weights = ColumnChoice(
+            document, Role.WEIGHT, tr("Weights"), tr("Every target equally")
+        )
+        self.distance = DistanceSettings(document, choose_matrix)
+        self.goal = GoalSettings(document)
+        advanced = (
+            card(tr("How sites are compared"), self.distance),
+            card(tr("Precision and the unknown"), self.goal),
+        )
+        self.advanced = Disclosure(tr("Advanced"), panel(column(*advanced)))
+        self.notices = Banner()
         self.sites = SiteList(document)
         self._places = label(look="muted")
 
@@ -42,23 +61,29 @@ class ConstraintsTab(Step):
         who = form(
             (tr("Where a pilot is possible"), self.candidates),
             (tr("Targets it must speak for"), self.targets),
+            (tr("How much each counts"), self.weights),
         )
         settings = column(
             card(tr("How many sites?"), size),
             card(tr("Which sites?"), who),
             card(tr("Rules"), self.rules),
             card(tr("Costs"), self.costs),
+            self.advanced,
             STRETCH,
         )
         self.lay_out(
             tr("Say how many pilot sites you can run. Everything else here is optional."),
             (split(scrolling(panel(settings)), self.sites, 0.49), 1),
+            self.notices,
         )
+        document.replaced.connect(lambda: self.advanced.toggle.setChecked(False))
         document.scenario_changed.connect(self._show_counts)
         document.reviewed.connect(self._show_review)
 
     def _show_counts(self) -> None:
         table, scenario = self.document.table, self.document.scenario
+        if scenario.is_advanced:  # a setting that shapes the answer must not stay hidden
+            self.advanced.toggle.setChecked(True)
         total = {mark: int(marked(table, scenario, mark).sum()) for mark in Mark}
         self.status.setText(
             self.tr("{} may host, to speak for {}.").format(
@@ -71,4 +96,6 @@ class ConstraintsTab(Step):
 
     def _show_review(self) -> None:
         self.show_problem(self.document.review.error)
+        study = self.document.review.study
+        self.notices.say("\n".join(study.model_notices if study else ()))
         self.next_button.setEnabled(self.document.review.error is None)

@@ -48,7 +48,7 @@ class DataTab(Step):
         self.preview.show_columns([self._preview_column(column) for column in table.columns])
         self._source.setText(self.tr("{} in {}").format(count(len(table), "site"), table.source))
         self.show_problem(review.error if isinstance(review.error, DataError) else None)
-        self.notices.say("\n".join(review.study.notices if review.study else table.notices))
+        self.notices.say("\n".join(review.study.data_notices if review.study else table.notices))
         covariates = count(len(self.document.scenario.covariates), "covariate")
         self.status.setText(f"{covariates}. {self.document.project.credit}".strip())
 

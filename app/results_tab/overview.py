@@ -100,10 +100,9 @@ class Overview(QWidget):
         findings, tr = self._findings, self.tr
         names = findings.study.sites.names
         ranks = np.searchsorted(findings.selected, findings.hosts)
-        distance = tr(
-            "How unlike its pilot site it is. 0 is identical; 1 is like differing by one "
-            "standard deviation in one covariate."
-        )
+        distance = tr("How unlike its pilot site it is, where 0 is identical")
+        # Three digits for the largest, in whatever unit the distances come.
+        decimals = int(np.clip(2 - np.floor(np.log10(findings.distances.max() or 1)), 0, 12))
         return [
             TableColumn(tr("Target"), names[findings.study.targets]),
             TableColumn(
@@ -111,7 +110,9 @@ class Overview(QWidget):
                 names[findings.hosts],
                 icon=lambda r: marker_icon(int(ranks[r])),
             ),
-            TableColumn(tr("Distance"), findings.distances, distance, "{:,.2f}".format),
+            TableColumn(
+                tr("Distance"), findings.distances, distance, lambda d: f"{d:,.{decimals}f}"
+            ),
         ]
 
     def _draw(self) -> None:

@@ -1,10 +1,12 @@
 """The Results tab."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
 from app.document import Document
+from app.results_tab.follow_up_view import RuleCosts, RunnersUp
 from app.results_tab.overview import Overview
+from app.results_tab.own_choice_view import OwnChoiceView
 from app.step import Step
 from app.widgets.banner import Banner
 from app.widgets.basics import STRETCH, button, column, label, panel, row, set_look, tip
@@ -23,6 +25,20 @@ class ResultsTab(Step):
         self.out_of_date = Banner()
         self.notices = Banner()
         self.overview = Overview()
+        self.runners_up = RunnersUp(document)
+        self.own_choice = OwnChoiceView(document)
+        self.rule_costs = RuleCosts(document)
+        self.views = QTabWidget(documentMode=True)
+        self.views.tabBar().setObjectName("views")
+        self.views.tabBar().setAccessibleName(self.tr("Views of the result"))
+        for view, title in (
+            (self.overview, self.tr("Who speaks for whom")),
+            (self.runners_up, self.tr("Runners-up")),
+            (self.own_choice, self.tr("Your own choice")),
+            (self.rule_costs, self.tr("What the rules cost")),
+        ):
+            view.setContentsMargins(0, 8, 0, 0)
+            self.views.addTab(view, title)
 
         invitation = label(self.tr("There is no result yet."), "headline", wrap=False)
         self.solve_button = button(self.tr("Solve"), document.solve, "primary")
@@ -36,11 +52,12 @@ class ResultsTab(Step):
                     self.headline,
                     row(self.verdict, (self.explanation, 1), spacing=12),
                     self.notices,
-                    (self.overview, 1),
+                    (self.views, 1),
                 )
             )
         )
         self.lay_out("", (self._pages, 1))
+        document.replaced.connect(lambda: self.views.setCurrentIndex(0))
         document.findings_changed.connect(self._show_findings)
         document.scenario_changed.connect(self._show_freshness)
 
@@ -60,8 +77,9 @@ class ResultsTab(Step):
         )
         self.verdict.setToolTip(tip(figures))
         self.explanation.setText(summary.explanation(findings))
-        self.notices.say("\n".join(findings.notices))
-        self.overview.show_findings(findings)
+        self.notices.say("\n".join(filter(None, [summary.tie_notice(findings), *findings.notices])))
+        for view in (self.overview, self.runners_up, self.rule_costs):
+            view.show_findings(findings)
         self.status.setText(self.document.project.credit)
         self._show_freshness()
 

@@ -10,8 +10,19 @@ from app.binding import bind
 from app.document import Document
 from app.solve_tab.chart import ConvergenceChart
 from app.step import Step
-from app.widgets.basics import STRETCH, button, column, label, panel, row, split, tip, word
-from app.widgets.fields import NumberField, Switch
+from app.widgets.basics import (
+    STRETCH,
+    Disclosure,
+    button,
+    column,
+    label,
+    panel,
+    row,
+    split,
+    tip,
+    word,
+)
+from app.widgets.fields import Choice, NumberField, Switch
 from core.errors import PilotSitesError
 from core.findings import summary
 from core.solvers.search import (
@@ -22,7 +33,7 @@ from core.solvers.search import (
     extend_trace,
     relative_gap,
 )
-from core.words import duration, percent_at_most, rounded
+from core.words import duration, large_count, percent_at_most, rounded
 
 _NOTHING = "–"
 
@@ -44,6 +55,18 @@ class SolveTab(Step):
         gap = NumberField(tr("Gap tolerance"), percent, lambda x: 0 <= x <= 100, scale=0.01)
         self.time_limit = bind(document, "time_limit", time_limit)
         self.tolerance = bind(document, "gap", gap)
+        engines = [
+            (tr("Automatic"), "auto"),
+            ("CBC", "cbc"),
+            ("HiGHS", "highs"),
+            (tr("Gurobi, if you have it"), "gurobi"),
+            (tr("Try every selection"), "enumerate"),
+        ]
+        self.engine = bind(document, "engine", Choice(tr("Engine"), engines))
+        self.engine_note = label(look="muted")
+        self.advanced = Disclosure(
+            tr("Advanced"), panel(row(word(tr("Engine")), self.engine, (self.engine_note, 1)))
+        )
         self.log_switch = Switch(tr("Show the solver's log"))
         self.chart = ConvergenceChart()
         self.log = QPlainTextEdit(readOnly=True, maximumBlockCount=5_000)
@@ -78,6 +101,7 @@ class SolveTab(Step):
                 "Stop whenever you like: the best answer so far is kept."
             ),
             controls,
+            self.advanced,
             tiles,
             (split(self.chart, self.log, 0.55, Qt.Orientation.Vertical), 1),
         )
@@ -89,14 +113,25 @@ class SolveTab(Step):
         document.solve_failed.connect(self._show_failure)
         document.findings_changed.connect(self._show_result)
         document.scenario_changed.connect(self._show_status)
-        document.reviewed.connect(lambda: self.show_problem(document.review.error))
+        document.reviewed.connect(self._show_review)
         self._show_running(False)
+
+    def _show_review(self) -> None:
+        review, engine = self.document.review, self.document.scenario.engine
+        self.show_problem(review.error)
+        if engine != "auto":
+            self.advanced.toggle.setChecked(True)
+        note = self.tr("Every engine that finishes gives an equally good answer.")
+        if review.selections is not None:
+            note = self.tr("There are {} selections to try.").format(large_count(review.selections))
+        self.engine_note.setText(note)
 
     def _show_running(self, running: bool) -> None:
         self.solve_button.setEnabled(not running)
         self.stop_button.setEnabled(running)
         self.time_limit.setEnabled(not running)
         self.tolerance.setEnabled(not running)
+        self.engine.setEnabled(not running)
         if running:
             self._reset(self.tr("Starting"))
             self.show_problem(None)

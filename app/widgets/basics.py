@@ -161,9 +161,9 @@ def form(*fields: tuple[str, QWidget]) -> QFormLayout:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     for text, field in fields:
-        name = word(text)
-        name.setMinimumWidth(max(name.sizeHint().width(), name.fontMetrics().height() * 12))
-        name.setFixedHeight(QComboBox().sizeHint().height())
-        name.setBuddy(field)
+        name = word(text, hint=text)
+        width = name.fontMetrics().horizontalAdvance("Effect per unit of distance, C") + 8
+        name.setText(name.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, width))
+        name.setFixedSize(width, QComboBox().sizeHint().height())
         layout.addRow(name, field)
     return layout

@@ -78,7 +78,7 @@ class Table(QTableView):
         self.source.tick_requested.connect(self._tick)
         self.selectionModel().selectionChanged.connect(self._announce_selection)
 
-    def set_columns(self, columns: Sequence[TableColumn]) -> None:
+    def set_columns(self, columns: Sequence[TableColumn], widest: int = _WIDEST_COLUMN) -> None:
         """Show other rows, unsorted and unselected."""
         self.select_rows(np.zeros(0, np.intp))
         self.search_box.clear()
@@ -90,10 +90,8 @@ class Table(QTableView):
         sample = np.unique(np.linspace(0, self.source.size, _ROWS_MEASURED, False, dtype=int))
         for position, column in enumerate(columns):
             widths = [measure(column.text(row)[:80]) for row in sample[: self.source.size]]
-            widest = max(widths, default=0) + (48 if column.icon else 24)
-            self.setColumnWidth(
-                position, min(_WIDEST_COLUMN, max(widest, measure(column.title) + 30))
-            )
+            needed = max(widths, default=0) + (48 if column.icon else 24)
+            self.setColumnWidth(position, min(widest, max(needed, measure(column.title) + 30)))
         if self._stretch is not None and columns:
             header.setSectionResizeMode(self._stretch % len(columns), header.ResizeMode.Stretch)
 

@@ -1,6 +1,8 @@
 """The one way in for a table of sites."""
 
+import contextlib
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,11 +28,37 @@ class ReadOptions:
     encoding: str | None = None
 
 
+@dataclass(frozen=True)
+class Grid:
+    """A file's cells, before any thought of what they mean."""
+
+    source: str
+    rows: list[list[str]]
+    separator: str | None
+    notices: list[str]
+
+
 def read_table(
     path: Path, options: ReadOptions | None = None, cancel: CancelToken | None = None
 ) -> SiteTable:
+    options = options or ReadOptions()
+    with blaming(path):
+        grid = read_grid(path, options, cancel or CancelToken())
+        layout = find_table(grid.rows)
+        marks = decimal_marks(layout, options.decimal, grid.separator)
+    columns = zip(layout.headers, layout.columns, marks, strict=True)
+    return SiteTable(
+        grid.source,
+        tuple(Column(name, np.array(cells, object), mark) for name, cells, mark in columns),
+        (*grid.notices, *layout.notices),
+    )
+
+
+@contextlib.contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Put the file's name in front of a complaint about it."""
     try:
-        return _read(path, options or ReadOptions(), cancel or CancelToken())
+        yield
     except AmbiguousFileError:
         raise
     except InputError as error:
@@ -49,7 +77,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{error.strerror}. Close it in other programs and try again.") from None
 
 
-def _read(path: Path, options: ReadOptions, cancel: CancelToken) -> SiteTable:
+def read_grid(path: Path, options: ReadOptions, cancel: CancelToken) -> Grid:
     data = read_bytes(path)
     notices: list[str] = []
     separator = None
@@ -60,17 +88,11 @@ def _read(path: Path, options: ReadOptions, cancel: CancelToken) -> SiteTable:
     else:
         text, notices = delimited.decode(data, options.encoding)
         rows, separator = delimited.split_rows(unicodedata.normalize("NFC", text), cancel)
-    layout = find_table(rows)
-    marks = _decimal_marks(layout, options.decimal, separator)
-    columns = zip(layout.headers, layout.columns, marks, strict=True)
-    return SiteTable(
-        path.name.encode(errors="replace").decode(),  # a file's name need not be valid text
-        tuple(Column(name, np.array(cells, object), mark) for name, cells, mark in columns),
-        (*notices, *layout.notices),
-    )
+    source = path.name.encode(errors="replace").decode()  # a file's name need not be valid text
+    return Grid(source, rows, separator, notices)
 
 
-def _decimal_marks(
+def decimal_marks(
     layout: Layout, stated: DecimalMark | None, separator: str | None
 ) -> list[DecimalMark]:
     """Each column's own evidence comes first, then the user's word, then the other columns."""

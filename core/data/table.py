@@ -66,7 +66,9 @@ class Column:
         return ["no", "yes"] if kind is Kind.YES_NO else []
 
     def level_of(self, text: str) -> int | None:
-        found = np.flatnonzero(self._is_one_of({fold(text)}) & ~np.isnan(self._categories[0]))
+        codes, keys = self._folded[0], self._level_keys(self._folded[1])
+        matches = np.equal(keys, self._level_keys([fold(text)]))
+        found = np.flatnonzero(matches[codes] & ~np.isnan(self._categories[0]))
         return int(self._categories[0][found[0]]) if found.size else None
 
     @cached_property
@@ -106,11 +108,17 @@ class Column:
             return np.where(yes | ticked, 1.0, 0.0)  # a column of ticks leaves "no" empty
         return np.select([yes, no], [1.0, 0.0], np.nan)
 
+    def _level_keys(self, folded: list[str]) -> Texts:
+        """Equal for spellings of one level, such as Y and yes; None for no value."""
+        same: dict[str, str | None] = dict.fromkeys(_MISSING)
+        if self.kind is Kind.YES_NO:
+            same |= dict.fromkeys(_YES | _TICKS, "yes") | dict.fromkeys(_NO, "no")
+        return np.array([same.get(text, text) for text in folded], object)
+
     @cached_property
     def _categories(self) -> tuple[Floats, list[str]]:
         codes, folded = self._folded
-        keys = np.array([None if text in _MISSING else text for text in folded], object)
-        level = pd.factorize(keys)[0][codes]
+        level = pd.factorize(self._level_keys(folded))[0][codes]
         found, first_row = np.unique(level, return_index=True)
         return np.where(level < 0, np.nan, level), list(self.cells[first_row[found >= 0]])
 

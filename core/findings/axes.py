@@ -20,7 +20,9 @@ class Axis:
 
 def plot_axes(study: Study) -> list[Axis]:
     """The first two principal components, then each covariate in its own units."""
-    axes = _principal_components(study.encoding.matrix)
+    # After whitening every direction is as good as another, and none would be a pattern.
+    is_whitened = study.scenario.metric == "mahalanobis"
+    axes = _principal_components(study.encoding.matrix if is_whitened else study.distance.points)
     for seed, covariate in enumerate(study.encoding.covariates):
         values = study.sites.values(covariate.column, covariate.kind)
         if covariate.kind is Kind.NUMBER:
@@ -36,7 +38,7 @@ def plot_axes(study: Study) -> list[Axis]:
 def _principal_components(points: Floats) -> list[Axis]:
     centred = points - points.mean(axis=0)
     variances, directions = np.linalg.eigh(centred.T @ centred)
-    shares = np.maximum(variances[::-1], 0) / variances.sum()
+    shares = np.maximum(variances[::-1], 0) / (variances.sum() or 1)
     axes = []
     for rank, title in enumerate(("Main pattern", "Second pattern")):
         positions, share = np.zeros(len(points)), 0.0

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from core.arrays import Floats, Indices
-from core.findings.result import Result
+from core.findings.result import Alternative, Result, RuleCost
 from core.model.study import Study
 from core.solvers.search import TIE
 from core.words import count
@@ -30,11 +30,11 @@ class Findings:
         return places[np.argsort(self.distances[places], kind="stable")]
 
     def weight_share(self, site: int) -> float:
-        return float(self.study.weights[self.hosts == site].sum() / len(self.hosts))
+        return float(self.study.objective.weights[self.hosts == site].sum() / len(self.hosts))
 
     @property
     def mean_distance(self) -> float:
-        return float(self.distances @ self.study.weights / len(self.distances))
+        return float(self.distances @ self.study.objective.weights / len(self.distances))
 
     @cached_property
     def total_cost(self) -> float | None:
@@ -50,22 +50,39 @@ class Findings:
 def interpret(study: Study, result: Result) -> Findings:
     """Work the result out afresh from the data. A proof that does not fit them is withdrawn."""
     selected = study.sites.positions(result.selected)
-    notices = [*study.notices, *_size_notices(study, len(selected))]
-    objective = study.objective(selected)
+    notices = [*study.notices, *result.notices, *_size_notices(study, len(selected))]
+    if study.objective.pools:
+        notices.append(
+            "With C = 0 the effect is the same everywhere, so the most precise sites are chosen. "
+            "Pool their estimates, weighted by inverse variance, and use that for every target."
+        )
+    others: tuple[Alternative | RuleCost, ...] = (
+        *(result.alternatives or ()),
+        *(result.rule_costs or ()),
+    )
+    for ids in (*result.ties, *(other.selected for other in others)):
+        study.sites.positions(ids)  # refuses a site that is not there
+    objective = study.score(selected)
     bound_fits = (result.lower_bound or 0.0) <= objective * (1 + TIE)
     agrees = math.isclose(objective, result.objective, rel_tol=TIE) and bound_fits
     if not (agrees and study.rows.allow(selected)):
         result = result.replace(objective=objective, lower_bound=None, trace=())
+        result = result.replace(ties=(), alternatives=None, rule_costs=None)
     if result.lower_bound is None:
         notices.append("The saved result does not match the data or the rules. Solve again.")
 
+    return Findings(study, result, selected, *assign(study, selected), tuple(notices))
+
+
+def assign(study: Study, selected: Indices) -> tuple[Indices, Floats]:
+    """The site that each target relies on, and how far away it is."""
     distances = study.distances(selected)
+    losses = distances if study.objective.pools else study.reliance(selected)
     # The earliest row wins a tie, except that a selected site speaks for itself.
-    nearest = (distances <= distances.min(axis=0) * (1 + TIE)).argmax(axis=0)
-    own = np.isin(study.targets, selected)
-    nearest[own] = np.searchsorted(selected, study.targets[own])
-    chosen_distances = distances[nearest, np.arange(len(study.targets))]
-    return Findings(study, result, selected, selected[nearest], chosen_distances, tuple(notices))
+    as_good = losses <= losses.min(axis=0) * (1 + TIE)
+    is_itself = selected[:, np.newaxis] == study.targets
+    choice = (as_good * (1 + is_itself)).argmax(axis=0)
+    return selected[choice], distances[choice, np.arange(len(study.targets))]
 
 
 def _size_notices(study: Study, size: int) -> list[str]:

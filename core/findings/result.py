@@ -7,6 +7,21 @@ from core.scenario.value import Value
 from core.solvers.search import PROVEN_GAP, StopReason, TracePoint, relative_gap
 
 
+class Alternative(Value):
+    selected: tuple[str, ...]
+    objective: float = Field(ge=0)
+    proven: bool = False  # that no selection left off the list is better
+
+
+class RuleCost(Value):
+    """The best selection without one rule."""
+
+    rule: str
+    selected: tuple[str, ...]
+    objective: float = Field(ge=0)
+    lower_bound: float = Field(ge=0)
+
+
 class Result(Value):
     scenario: Scenario  # as it was when solved
     selected: tuple[str, ...] = Field(min_length=1)
@@ -16,6 +31,11 @@ class Result(Value):
     engine: str
     seconds: float = Field(ge=0)
     app_version: str
+    notices: tuple[str, ...] = ()
+    ties: tuple[tuple[str, ...], ...] = ()  # other selections known to score the same
+    # None until asked for.
+    alternatives: tuple[Alternative, ...] | None = None
+    rule_costs: tuple[RuleCost, ...] | None = None
     trace: tuple[TracePoint, ...] = ()
     log: tuple[str, ...] = ()
 

@@ -1,10 +1,12 @@
 """A result in plain words, the same in the window and at the command line."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from core.findings.findings import Findings
-from core.findings.result import Result
-from core.solvers.search import StopReason
+from core.findings.result import Result, RuleCost
+from core.solvers.search import PROVEN_GAP, TIE, StopReason, relative_gap
 from core.words import count, listing, percent_at_most, rounded
 
 _MOST_DETAILS = 12
@@ -37,6 +39,8 @@ def explanation(findings: Findings) -> str:
     targets = count(len(study.targets), "target")
     if not result.proven:
         sentences = [_WHY_NOT_PROVEN.get(result.stop_reason, "")]
+    elif study.scenario.objective == "regret":
+        sentences = [f"No choice within your rules limits the regret of the {targets} more."]
     elif study.scenario.charge_costs:
         sentences = [f"No choice within your rules serves the {targets} better for its cost."]
     else:
@@ -49,6 +53,44 @@ def explanation(findings: Findings) -> str:
     if findings.total_cost is not None:
         sentences.append(f"The pilot costs {rounded(findings.total_cost, 6)} in all.")
     return " ".join(filter(None, sentences))
+
+
+def names_of(findings: Findings, ids: Iterable[str]) -> list[str]:
+    sites = findings.study.sites
+    return list(sites.names[sites.positions(ids)])
+
+
+def difference(findings: Findings, other: Sequence[str]) -> str:
+    """How another selection departs from the result."""
+    ours, theirs = set(findings.result.selected), set(other)
+    added, dropped = (listing(names_of(findings, ids)) for ids in (theirs - ours, ours - theirs))
+    if added and dropped:
+        return f"{added} in place of {dropped}"
+    return f"adding {added}" if added else f"without {dropped}" if dropped else "the same sites"
+
+
+def tie_notice(findings: Findings) -> str:
+    ties = findings.result.ties
+    if not ties:
+        return ""
+    opening = "The best is tied" if findings.result.proven else "This choice is tied"
+    others = f", as would at least {count(len(ties) - 1, 'other choice')}" if len(ties) > 1 else ""
+    return f"{opening}: {difference(findings, ties[0])} would do exactly as well{others}."
+
+
+def worse_by(objective: float, than: float) -> str:
+    if objective <= than * (1 + TIE):
+        return "0%"
+    return f"{rounded((objective / than - 1) * 100, 3)}%" if than > 0 else "more than 100%"
+
+
+def rule_cost(result: Result, cost: RuleCost) -> str:
+    """How much worse the score is for keeping a rule: a range, unless both searches are proven."""
+    settled = result.proven and (relative_gap(cost.objective, cost.lower_bound) or 0) <= PROVEN_GAP
+    if settled:
+        return worse_by(result.objective, cost.objective)
+    least = worse_by(result.lower_bound or 0.0, cost.objective)
+    return f"{least} to {worse_by(result.objective, cost.lower_bound)}"
 
 
 def site_details(findings: Findings, site: int) -> str:

@@ -49,7 +49,8 @@ class Need:
 
 def needs(table: SiteTable, scenario: Scenario) -> Iterator[Need]:
     everyone = np.ones(len(table), bool)
-    for covariate in scenario.covariates:
+    # The user's own distances replace the covariates, so a gap in one is then no obstacle.
+    for covariate in () if scenario.metric == "matrix" else scenario.covariates:
         yield Need(table[covariate.column], covariate.kind, everyone)
     for subset in (scenario.candidates, scenario.targets):
         if isinstance(subset, Marked | Condition):
@@ -60,6 +61,8 @@ def needs(table: SiteTable, scenario: Scenario) -> Iterator[Need]:
         yield Need(table[scenario.weight_column], Kind.NUMBER, targets, may_be_negative=False)
     if scenario.cost_column:
         yield Need(table[scenario.cost_column], Kind.NUMBER, candidates, may_be_negative=False)
+    if scenario.std_error_column and scenario.objective == "regret":
+        yield Need(table[scenario.std_error_column], Kind.NUMBER, candidates, may_be_negative=False)
     for rule in scenario.active_rules:
         if isinstance(rule, PerDivision):
             yield Need(table[rule.column], Kind.CATEGORY, candidates)

@@ -14,7 +14,7 @@ from core.scenario.rules import Budget, CannotHost, MustHost, PerDivision, Quota
 from core.scenario.scenario import Scenario
 from core.scenario.subsets import Listed
 from core.solvers.feasibility import least_excess, smallest_clash
-from core.solvers.problem import Rows
+from core.solvers.rows import Rows
 from core.words import count, exact, listing
 
 

@@ -6,10 +6,11 @@ becomes one 0/1 column and a category one 0/1 column per level; neither is scale
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Indices
 from core.data.table import Column, Kind
 from core.errors import DataError
 from core.model.sites import Sites
@@ -17,22 +18,61 @@ from core.scenario.scenario import Covariate
 from core.words import listing, quoted
 
 MAX_LEVELS = 500
+# A direction with less spread than this, relative to the largest, is rounding.
+_NO_SPREAD = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
 class Encoding:
-    matrix: Floats  # sites by encoded columns
-    covariates: tuple[Covariate, ...]  # those that vary
+    matrix: Floats  # sites by encoded columns, before importances
+    covariates: tuple[Covariate, ...]  # those that vary and matter
+    owners: Indices  # the covariate of each encoded column
     notices: tuple[str, ...]
 
+    @property
+    def weighted(self) -> Floats:
+        importances = np.array([covariate.importance for covariate in self.covariates])
+        return np.asarray(self.matrix * np.sqrt(importances[self.owners]))
 
-def encode(sites: Sites, covariates: Sequence[Covariate]) -> Encoding:
-    varying = [c for c in covariates if np.ptp(sites.values(c.column, c.kind)) > 0]
-    constant = listing(quoted(c.column) for c in covariates if c not in varying)
-    if not varying:
-        cause = f"Every site has the same {constant}" if constant else "No column is a covariate"
+    @cached_property
+    def principal_axes(self) -> tuple[Floats, Floats]:
+        """The directions in which the sites differ, a row each, and the sd along each."""
+        triangle = np.linalg.qr(self.matrix - self.matrix.mean(axis=0), mode="r")
+        _, spreads, directions = np.linalg.svd(triangle, full_matrices=False)
+        real = spreads > _NO_SPREAD * spreads[0]
+        return directions[real], spreads[real] / np.sqrt(len(self.matrix) - 1)
+
+    def redundancy(self) -> str | None:
+        """A notice if some covariates say nothing that the others do not."""
+        # The levels of a category always sum to one, which is no fault of the data.
+        categories = [p for p, c in enumerate(self.covariates) if c.kind is Kind.CATEGORY]
+        independent = self.matrix.shape[1] - len(categories)
+        if independent >= len(self.matrix):
+            return (
+                "There are more covariates and categories than the sites can tell apart, so all "
+                "sites look about equally unlike. Fewer covariates would give a clearer choice."
+            )
+        directions, _ = self.principal_axes
+        if len(directions) >= independent:
+            return None
+        unexplained = 1 - (directions**2).sum(axis=0)
+        slack = np.bincount(self.owners, unexplained)
+        slack[categories] -= 1
+        names = listing(quoted(self.covariates[p].column) for p in np.flatnonzero(slack > 1e-6))
+        return f"{names} are collinear: one follows from the rest, and could be ignored."
+
+
+def encode(sites: Sites, covariates: Sequence[Covariate], required: bool = True) -> Encoding:
+    wanted = [c for c in covariates if c.importance > 0]
+    varying = [c for c in wanted if np.ptp(sites.values(c.column, c.kind)) > 0]
+    constant = listing(quoted(c.column) for c in wanted if c not in varying)
+    if required and not varying:
+        cause = (
+            "Every covariate has an importance of 0" if covariates else "No column is a covariate"
+        )
         raise DataError(
-            f"{cause}, so there is nothing to compare the sites by. "
+            f"{f'Every site has the same {constant}' if constant else cause}, "
+            "so there is nothing to compare the sites by. "
             "Use as a covariate at least one column of numbers or categories that differ."
         )
     notices = [f"Left out {constant}: the same for every site."] if constant else []
@@ -42,8 +82,10 @@ def encode(sites: Sites, covariates: Sequence[Covariate]) -> Encoding:
         for c in varying
         if c.kind is Kind.CATEGORY and _looks_like_amounts(sites.table[c.column])
     ]
-    matrix = np.hstack([_columns(sites, covariate) for covariate in varying])
-    return Encoding(matrix, tuple(varying), tuple(notices))
+    parts = [_columns(sites, covariate) for covariate in varying]
+    owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
+    matrix = np.hstack([np.zeros((len(sites), 0)), *parts])
+    return Encoding(matrix, tuple(varying), owners, tuple(notices))
 
 
 def _looks_like_amounts(column: Column) -> bool:

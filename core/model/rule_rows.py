@@ -22,7 +22,7 @@ from core.scenario.rules import (
 )
 from core.scenario.scenario import Scenario
 from core.scenario.subsets import Condition, Listed, Marked
-from core.solvers.problem import Rows
+from core.solvers.rows import Rows
 from core.words import count, exact, listing, quoted
 
 

@@ -121,7 +121,7 @@ def _refuse_faults(faults: list[FaultyCells], names: Texts, scenario: Scenario) 
             )
         if cells.fault is Fault.NEGATIVE:
             raise DataError(
-                f"{_describe(cells, names)}. Costs and weights must be zero or more: "
+                f"{_describe(cells, names)}. Such values must be zero or more: "
                 "correct the file, or give that column another role."
             )
     if faults and scenario.missing == "refuse":

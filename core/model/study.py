@@ -3,18 +3,21 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from core.arrays import Floats, Indices, blocks
 from core.cancel import CancelToken
 from core.data.table import SiteTable
 from core.errors import DataError, InputError
+from core.model.distance import Distance, covariate_distance
 from core.model.encoding import Encoding, encode
-from core.model.rule_rows import Constraint, compile_constraints, site_costs
+from core.model.objective import Objective, build_objective
+from core.model.own_distance import own_distance
+from core.model.rule_rows import Constraint, compile_constraints
 from core.model.sites import Sites, prepare_sites
 from core.scenario.scenario import Scenario
-from core.solvers.problem import Problem, Rows
-from core.words import quoted
+from core.solvers.enumeration import Selections
+from core.solvers.problem import MedianProblem, PoolingProblem, Problem
+from core.solvers.rows import Rows
 
 # Candidates times targets. Their costs are held in memory, at 8 bytes each.
 MAX_PAIRS = 25_000_000
@@ -22,46 +25,77 @@ MAX_PAIRS = 25_000_000
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Sites are numbered by their position in `sites`. Making one computes no distances."""
+    """Sites are numbered by their position in `sites`. Making one is quick; `problem` is not."""
 
     scenario: Scenario
     sites: Sites
     encoding: Encoding
     candidates: Indices
     targets: Indices
-    weights: Floats  # of the targets, with mean 1
-    opening_costs: Floats  # of every site, in the objective's unit
+    distance: Distance
+    objective: Objective
     constraints: tuple[Constraint, ...]
 
     @property
     def notices(self) -> tuple[str, ...]:
+        return (*self.data_notices, *self.model_notices)
+
+    @property
+    def data_notices(self) -> tuple[str, ...]:
         return (*self.sites.table.notices, *self.sites.notices, *self.encoding.notices)
+
+    @property
+    def model_notices(self) -> tuple[str, ...]:
+        return (*self.distance.notices, *self.objective.notices)
+
+    @property
+    def rules(self) -> list[Constraint]:
+        """The constraints that come from the scenario's list of rules."""
+        return [constraint for constraint in self.constraints if isinstance(constraint.origin, int)]
 
     @property
     def rows(self) -> Rows:
         return Rows.stack([constraint.rows for constraint in self.constraints], len(self.sites))
 
+    def rows_for_candidates(self, rules: list[Constraint]) -> Rows:
+        return Rows.stack([rule.rows for rule in rules], len(self.sites)).on(self.candidates)
+
+    @property
+    def selections(self) -> Selections:
+        """What the enumerating engine would try."""
+        rows = self.rows_for_candidates(self.rules)
+        opening_costs = self.objective.opening_costs[self.candidates]
+        terms = 1 if self.objective.pools else len(self.targets)
+        return Selections.worth_trying(rows, self.scenario.k, opening_costs, terms)
+
     def distances(self, hosts: Indices) -> Floats:
         """From each of `hosts` to each target."""
-        points = self.encoding.matrix
-        return np.asarray(cdist(points[hosts], points[self.targets]))
+        return self.distance.between(hosts, self.targets)
 
-    def pair_costs(self, hosts: Indices) -> Floats:
-        return self.distances(hosts) * self.weights
+    def reliance(self, hosts: Indices) -> Floats:
+        return self.objective.reliance(hosts, self.targets, self.distances(hosts))
 
-    def objective(self, selection: Indices) -> float:
-        nearest = self.pair_costs(selection).min(axis=0)
-        return float(nearest.sum() + self.opening_costs[selection].sum())
+    def score(self, selection: Indices) -> float:
+        objective = self.objective
+        if objective.pools:
+            service = objective.precisions[selection].sum() ** -0.5
+        else:
+            service = self.reliance(selection).min(axis=0) @ objective.weights
+        return float(service + objective.opening_costs[selection].sum())
 
     def problem(self, cancel: CancelToken) -> Problem:
         """The problem whose candidates are `self.candidates`, in that order."""
+        objective, rows = self.objective, self.rows_for_candidates(self.rules)
+        common = objective.opening_costs[self.candidates], self.scenario.k, rows
+        if objective.pools:
+            return PoolingProblem(*common, objective.precisions[self.candidates])
         costs = np.empty((len(self.candidates), len(self.targets)))
-        for block in blocks(len(costs), self.encoding.matrix.size // 50):
+        for block in blocks(
+            len(costs), len(self.targets) * (1 + self.encoding.matrix.shape[1] // 50)
+        ):
             cancel.check()
-            costs[block] = self.pair_costs(self.candidates[block])
-        rules = [c.rows for c in self.constraints if isinstance(c.origin, int)]
-        rows = Rows.stack(rules, len(self.sites)).on(self.candidates)
-        return Problem(costs, self.opening_costs[self.candidates], self.scenario.k, rows)
+            costs[block] = self.reliance(self.candidates[block]) * objective.weights
+        return MedianProblem(*common, costs)
 
 
 def prepare_study(table: SiteTable, scenario: Scenario) -> Study:
@@ -78,42 +112,16 @@ def prepare_study(table: SiteTable, scenario: Scenario) -> Study:
             f"{MAX_PAIRS:,} pairs that can be compared. Let at most "
             f"{MAX_PAIRS // len(targets):,} sites host, or use fewer targets."
         )
-    return Study(
-        scenario,
-        sites,
-        encode(sites, scenario.covariates),
-        candidates,
-        targets,
-        _weights(sites, scenario, targets),
-        _opening_costs(sites, scenario),
-        tuple(compile_constraints(sites, scenario)),
-    )
-
-
-def _weights(sites: Sites, scenario: Scenario, targets: Indices) -> Floats:
-    if scenario.weight_column is None:
-        return np.ones(len(targets))
-    weights = sites.values(scenario.weight_column)[targets]
-    if not weights.any():
-        raise DataError(
-            f"{quoted(scenario.weight_column)} is zero for every target. "
-            "Give some targets a weight, or do not use that column as the weight."
-        )
-    return np.asarray(weights / weights.mean())
-
-
-def _opening_costs(sites: Sites, scenario: Scenario) -> Floats:
-    """f_i = 2·cost_i / (C·V): what a site costs, as the distance that would be as harmful."""
-    if not scenario.charge_costs:
-        return np.zeros(len(sites))
-    costs = site_costs(sites, scenario, "Charging costs")
-    if not scenario.lipschitz:
-        raise InputError(
-            "Charging costs needs C, the most that the effect can differ per unit of distance. "
-            "Give C a value above zero."
-        )
-    with np.errstate(over="ignore"):
-        opening_costs = 2 * costs / scenario.lipschitz / scenario.effect_value
-    if not (opening_costs < 1e200).all():
-        raise InputError("C and V are too small to weigh costs with. Check their units.")
-    return opening_costs
+    distance: Distance
+    if scenario.metric == "matrix":  # covariates then serve only to plot by
+        whole = [
+            c for c in scenario.covariates if not np.isnan(sites.values(c.column, c.kind)).any()
+        ]
+        encoding = encode(sites, whole, required=False)
+        distance = own_distance(sites, scenario.matrix, scenario.holder, candidates, targets)
+    else:
+        encoding = encode(sites, scenario.covariates)
+        distance = covariate_distance(sites, encoding, scenario)
+    objective = build_objective(sites, scenario, distance, candidates, targets)
+    constraints = tuple(compile_constraints(sites, scenario))
+    return Study(scenario, sites, encoding, candidates, targets, distance, objective, constraints)

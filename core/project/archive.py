@@ -1,10 +1,11 @@
-"""The `.pilotsites` file: a zip of JSON and one CSV table. See docs/project-format.md."""
+"""The `.pilotsites` file: a zip of JSON and CSV tables. See docs/project-format.md."""
 
 import csv
 import io
 import lzma
 import zipfile
 import zlib
+from functools import cache, partial
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +14,7 @@ from pydantic import BaseModel, Field
 
 from core import __version__
 from core.data import limits
+from core.data.matrix import DistanceMatrix
 from core.data.numbers import DecimalMark
 from core.data.reading import read_bytes
 from core.data.table import Column, SiteTable
@@ -66,6 +68,12 @@ class _TableFacts(Value):
     decimal_marks: tuple[DecimalMark, ...]
 
 
+class _MatrixFacts(Value):
+    source: str
+    hosts: tuple[str, ...]
+    targets: tuple[str, ...]
+
+
 def is_project(path: Path) -> bool:
     if path.suffix.lower() == SUFFIX:
         return True
@@ -97,7 +105,14 @@ def save_project(project: Project, path: Path) -> None:
     }
     if project.findings is not None:
         members[_RESULT] = project.findings.result
+    scenarios = [
+        project.scenario,
+        *([project.findings.result.scenario] if project.findings else []),
+    ]
+    matrices = {s.matrix.digest: s.matrix for s in scenarios if s.matrix is not None}
     with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for matrix in matrices.values():
+            _write_matrix(archive, matrix)
         for name, value in members.items():
             archive.writestr(name, value.model_dump_json(indent=1))
         with io.TextIOWrapper(archive.open(_CELLS, "w"), "utf-8", newline="") as cells:
@@ -132,10 +147,13 @@ def _read(archive: zipfile.ZipFile) -> tuple[Project, Result | None]:
         )
     facts = _TableFacts.model_validate_json(archive.read(_TABLE))
     table = _read_table(archive.read(_CELLS).decode("utf-8"), facts)
-    scenario = Scenario.model_validate_json(archive.read(_SCENARIO))
+    matrices = cache(partial(_read_matrix, archive))
+    scenario = Scenario.model_validate_json(archive.read(_SCENARIO), context=matrices)
     if not scenario.columns <= set(table.names):
         raise InputError(_DAMAGED)
-    result = Result.model_validate_json(archive.read(_RESULT)) if manifest.has_result else None
+    result = None
+    if manifest.has_result:
+        result = Result.model_validate_json(archive.read(_RESULT), context=matrices)
     return Project(table, scenario, credit=facts.credit), result
 
 
@@ -152,3 +170,20 @@ def _read_table(text: str, facts: _TableFacts) -> SiteTable:
         tuple(Column(cells[0], np.array(cells[1:], object), mark) for cells, mark in columns),
         facts.notices,
     )
+
+
+def _write_matrix(archive: zipfile.ZipFile, matrix: DistanceMatrix) -> None:
+    facts = _MatrixFacts(source=matrix.source, hosts=matrix.hosts, targets=matrix.targets)
+    archive.writestr(f"distances/{matrix.digest}.json", facts.model_dump_json())
+    with archive.open(f"distances/{matrix.digest}.csv", "w") as file:
+        for row in matrix.values:
+            file.write(f"{','.join(map(repr, row.tolist()))}\n".encode())
+
+
+def _read_matrix(archive: zipfile.ZipFile, digest: str) -> DistanceMatrix:
+    facts = _MatrixFacts.model_validate_json(archive.read(f"distances/{digest}.json"))
+    with archive.open(f"distances/{digest}.csv") as file:
+        values = np.loadtxt(file, delimiter=",", ndmin=2)
+    if values.shape != (len(facts.hosts), len(facts.targets)) or np.isinf(values).any():
+        raise InputError(_DAMAGED)
+    return DistanceMatrix(facts.source, facts.hosts, facts.targets, values)

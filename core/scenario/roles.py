@@ -52,7 +52,9 @@ def with_role(table: SiteTable, scenario: Scenario, column: str, role: Role) -> 
     }
     covariates = [c for c in scenario.covariates if c.column != column]
     if role in COVARIATE_ROLES:
-        covariates.append(Covariate(column=column, kind=Kind(role)))
+        before = next((c for c in scenario.covariates if c.column == column), None)
+        importance = before.importance if before else 1.0
+        covariates.append(Covariate(column=column, kind=Kind(role), importance=importance))
     elif role is not Role.IGNORED:
         changes[role] = _holder(role, column)
     names = table.names
@@ -62,7 +64,7 @@ def with_role(table: SiteTable, scenario: Scenario, column: str, role: Role) -> 
 
 def keep_named_sites(table: SiteTable, before: Scenario, after: Scenario) -> Scenario:
     """Where the id column changes, make the rules of `after` go on naming the same rows."""
-    parts = (*after.rules, after.candidates, after.targets)
+    parts = (*after.rules, after.candidates, after.targets, after.own_choice)
     names_sites = any(isinstance(p, MustHost | CannotHost | Listed) and p.ids for p in parts)
     if after.id_column == before.id_column or not names_sites:
         return after

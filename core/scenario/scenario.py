@@ -1,21 +1,41 @@
 """Every choice the user made, and nothing else."""
 
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo
 
+from core.data.matrix import DistanceMatrix
 from core.data.table import Kind
 from core.scenario.rules import MAX_COUNT, CannotHost, MustHost, Quota, Rule
 from core.scenario.subsets import Listed, Subset
 from core.scenario.value import Value
 
 MissingPolicy = Literal["refuse", "drop", "median"]
+Metric = Literal["euclidean", "mahalanobis", "diagonal", "manhattan", "structural", "matrix"]
+Goal = Literal["distance", "regret"]
+Engine = Literal["auto", "cbc", "highs", "gurobi", "enumerate"]
+
+
+def _find_matrix(value: object, info: ValidationInfo) -> DistanceMatrix:
+    if isinstance(value, DistanceMatrix):
+        return value
+    if isinstance(value, str) and info.context is not None:
+        matrix: DistanceMatrix = info.context(value)
+        return matrix
+    raise ValueError("not a table of distances")
+
+
+# In JSON a matrix is its digest, and the validation context is a function that looks one up.
+_StoredMatrix = Annotated[
+    DistanceMatrix, PlainValidator(_find_matrix), PlainSerializer(lambda matrix: matrix.digest)
+]
 
 
 class Covariate(Value):
     column: str
     kind: Kind
+    importance: float = Field(default=1.0, ge=0, le=1e12)
 
 
 class Scenario(Value):
@@ -36,16 +56,32 @@ class Scenario(Value):
     targets: Subset | None = None
     rules: tuple[Rule, ...] = ()
 
+    metric: Metric = "euclidean"
+    holder: float = Field(default=1.0, gt=0, le=1)
+    matrix: _StoredMatrix | None = None
+
+    objective: Goal = "distance"
+    unobserved: float = Field(default=0.0, ge=0)
     charge_costs: bool = False
     lipschitz: float | None = Field(default=None, ge=0)
     effect_value: float = Field(default=1.0, gt=0)
 
+    engine: Engine = "auto"
     time_limit: float | None = Field(default=300.0, gt=0)
     gap: float = Field(default=0.0, ge=0, le=1)
+    # Sites that the user would pick, to be scored beside the result.
+    own_choice: Listed = Listed(ids=())
 
     @property
     def active_rules(self) -> list[Rule]:
         return [rule for rule in self.rules if rule.enabled]
+
+    @property
+    def is_advanced(self) -> bool:
+        """Whether sites are compared or scored in any but the plain way."""
+        settings = self.metric, self.holder, self.objective, self.unobserved
+        is_weighted = any(covariate.importance != 1 for covariate in self.covariates)
+        return is_weighted or settings != ("euclidean", 1, "distance", 0)
 
     @property
     def columns(self) -> set[str]:
@@ -56,8 +92,8 @@ class Scenario(Value):
         return set(filter(None, [*names, *(getattr(part, "column", None) for part in parts)]))
 
     def asks_the_same_as(self, other: "Scenario") -> bool:
-        """Whether an answer to `other` answers this too. When to stop is beside the point."""
-        effort = {"time_limit", "gap", "rules"}
+        """Whether an answer to `other` answers this too. How to search is beside the point."""
+        effort = {"engine", "time_limit", "gap", "own_choice", "rules"}
         same_settings = self.model_dump(exclude=effort) == other.model_dump(exclude=effort)
         return same_settings and self.active_rules == other.active_rules
 
@@ -65,6 +101,12 @@ class Scenario(Value):
         """Replace a rule, remove it with None, or add one at the position past the end."""
         middle = () if rule is None else (rule,)
         return self.replace(rules=(*self.rules[:position], *middle, *self.rules[position + 1 :]))
+
+    def with_importance(self, column: str, importance: float) -> Self:
+        covariates = (
+            c.replace(importance=importance) if c.column == column else c for c in self.covariates
+        )
+        return self.replace(covariates=tuple(covariates))
 
     def with_ids_renamed(self, new_ids: Mapping[str, str]) -> Self:
         def renamed(part: object) -> object:
@@ -75,5 +117,6 @@ class Scenario(Value):
         return self.replace(
             candidates=renamed(self.candidates),
             targets=renamed(self.targets),
+            own_choice=renamed(self.own_choice),
             rules=[renamed(rule) for rule in self.rules],
         )

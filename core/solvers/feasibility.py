@@ -7,7 +7,7 @@ from scipy import sparse
 from core.arrays import Floats, Indices
 from core.cancel import CancelToken
 from core.errors import SolverError
-from core.solvers.problem import Rows
+from core.solvers.rows import Rows
 
 _SECONDS = 20.0
 

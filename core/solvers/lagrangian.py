@@ -14,6 +14,7 @@ import numpy as np
 
 from core.arrays import Floats, Indices, Mask, blocks
 from core.solvers import swaps
+from core.solvers.problem import MedianProblem
 from core.solvers.search import PROVEN_GAP, Search
 
 _MOST_STEPS = 1_500
@@ -31,7 +32,7 @@ class Reduction:
     prices: Floats  # λ
 
 
-def tighten_bound(search: Search) -> Reduction:
+def tighten_bound(search: Search[MedianProblem]) -> Reduction:
     problem = search.problem
     required, barred = problem.rows.forced()
     sites = np.flatnonzero(~barred)
@@ -82,7 +83,7 @@ def tighten_bound(search: Search) -> Reduction:
     return Reduction(np.union1d(sites, search.best), best_prices)
 
 
-def _savings(search: Search, costs: Floats, prices: Floats) -> Floats:
+def _savings(search: Search[MedianProblem], costs: Floats, prices: Floats) -> Floats:
     savings = np.empty(len(costs))
     for block in blocks(*costs.shape):
         search.checkpoint()

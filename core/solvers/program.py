@@ -18,14 +18,14 @@ import numpy as np
 import pulp
 
 from core.arrays import Floats, Indices, Mask
-from core.solvers.problem import Problem
+from core.solvers.problem import MedianProblem, Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Trimmed:
     """A problem in which each target tells apart only the sites within its radius."""
 
-    problem: Problem
+    problem: MedianProblem
     radii: Floats
 
     @cached_property
@@ -45,36 +45,49 @@ def site_variable(site: int) -> str:
     return f"y{site}"
 
 
-def build_program(trimmed: Trimmed, checkpoint: Callable[[], None]) -> pulp.LpProblem:
-    problem = trimmed.problem
+def require(
+    program: pulp.LpProblem,
+    name: str,
+    terms: dict[pulp.LpVariable, float],
+    sense: int,
+    limit: float,
+) -> None:
+    program.addConstraint(pulp.LpConstraint(terms, sense, name, limit))
+
+
+def selection_program(
+    problem: Problem, checkpoint: Callable[[], None]
+) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
+    """The variables y and the rules on them, with no objective yet."""
     program = pulp.LpProblem("sites", pulp.LpMinimize)
     y = [
         program.add_variable(site_variable(i), cat=pulp.LpBinary) for i in range(problem.candidates)
     ]
-    objective = dict(zip(y, problem.opening_costs.tolist(), strict=True))
-
-    def require(name: str, terms: dict[pulp.LpVariable, float], sense: int, limit: float) -> None:
-        program.addConstraint(pulp.LpConstraint(terms, sense, name, limit))
-
-    for j in range(problem.targets):
-        checkpoint()
-        options = {}
-        for i in np.flatnonzero(trimmed.near[:, j]).tolist():
-            x = program.add_variable(f"x{i}_{j}", 0)
-            options[x] = float(problem.pair_costs[i, j])
-            require(f"open{i}_{j}", {x: 1, y[i]: -1}, pulp.LpConstraintLE, 0)
-        if np.isfinite(trimmed.overflow[j]):
-            options[program.add_variable(f"z{j}", 0)] = float(trimmed.overflow[j])
-        require(f"serve{j}", dict.fromkeys(options, 1), pulp.LpConstraintEQ, 1)
-        objective |= options
-
-    require("some", dict.fromkeys(y, 1), pulp.LpConstraintGE, 1)
+    require(program, "some", dict.fromkeys(y, 1), pulp.LpConstraintGE, 1)
     rules = problem.all_rows.scaled()
     for r, limit in enumerate(rules.limits.tolist()):
         checkpoint()
         entries = slice(*rules.matrix.indptr[r : r + 2])
         sites, coefficients = rules.matrix.indices[entries], rules.matrix.data[entries].tolist()
         terms = {y[i]: coefficient for i, coefficient in zip(sites, coefficients, strict=True)}
-        require(f"rule{r}", terms, pulp.LpConstraintLE, limit)
+        require(program, f"rule{r}", terms, pulp.LpConstraintLE, limit)
+    return program, y
+
+
+def build_program(trimmed: Trimmed, checkpoint: Callable[[], None]) -> pulp.LpProblem:
+    problem = trimmed.problem
+    program, y = selection_program(problem, checkpoint)
+    objective = dict(zip(y, problem.opening_costs.tolist(), strict=True))
+    for j in range(problem.targets):
+        checkpoint()
+        options = {}
+        for i in np.flatnonzero(trimmed.near[:, j]).tolist():
+            x = program.add_variable(f"x{i}_{j}", 0)
+            options[x] = float(problem.pair_costs[i, j])
+            require(program, f"open{i}_{j}", {x: 1, y[i]: -1}, pulp.LpConstraintLE, 0)
+        if np.isfinite(trimmed.overflow[j]):
+            options[program.add_variable(f"z{j}", 0)] = float(trimmed.overflow[j])
+        require(program, f"serve{j}", dict.fromkeys(options, 1), pulp.LpConstraintEQ, 1)
+        objective |= options
     program.setObjective(pulp.LpAffineExpression(objective))
     return program

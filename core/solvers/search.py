@@ -6,12 +6,15 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from core.arrays import Indices
 from core.cancel import CancelToken
 from core.solvers.problem import Problem
+
+P = TypeVar("P", bound=Problem, covariant=True)
 
 PROVEN_GAP = 1e-6
 # Objectives this close, relative to their size, differ only by rounding.
@@ -75,10 +78,10 @@ def extend_trace(trace: list[TracePoint], point: TracePoint) -> None:
     trace.append(point)
 
 
-class Search:
+class Search(Generic[P]):
     def __init__(
         self,
-        problem: Problem,
+        problem: P,
         limits: Limits,
         on_progress: ProgressCallback,
         cancel: CancelToken,
@@ -89,6 +92,9 @@ class Search:
         self.best: Indices = np.zeros(0, np.intp)
         self.objective = math.inf
         self.bound = 0.0
+        self.contenders: Indices = np.arange(problem.candidates)
+        self.engine = ""
+        self.notices: list[str] = []
         self.trace: list[TracePoint] = []
         self.log_lines: deque[str] = deque(maxlen=_LOG_LINES)
         self._limits = limits

@@ -4,11 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from core.arrays import Floats, Indices, blocks
-from core.solvers.problem import Problem
+from core.solvers.problem import MedianProblem
 from core.solvers.search import TIE, Search
 
 
-def greedy(search: Search, start: Indices) -> Indices:
+def greedy(search: Search[MedianProblem], start: Indices) -> Indices:
     """Add the most useful site that breaks no further rule, for as long as one helps."""
     problem = search.problem
     costs, selection = problem.pair_costs, start
@@ -19,11 +19,7 @@ def greedy(search: Search, start: Indices) -> Indices:
         savings[block] = np.maximum(nearest - costs[block], 0).sum(axis=1)
 
     while len(selection) < problem.k:
-        rows = problem.rows
-        broken = np.count_nonzero(rows.usage(selection) > rows.forgiving_limits)
-        gains = savings - problem.opening_costs
-        gains[rows.broken_by_adding(selection) > broken] = -np.inf
-        gains[selection] = -np.inf
+        gains = np.where(problem.rows.may_join(selection), savings - problem.opening_costs, -np.inf)
         site = int(gains.argmax())
         if gains[site] <= (0 if selection.size else -np.inf):
             break
@@ -44,7 +40,7 @@ class Neighbours:
     A target's nearest and second-nearest selected sites are enough to score all of them at once.
     """
 
-    def __init__(self, problem: Problem, selection: Indices) -> None:
+    def __init__(self, problem: MedianProblem, selection: Indices) -> None:
         self._problem = problem
         self._selection = selection
         costs = problem.pair_costs[selection]
@@ -62,7 +58,7 @@ class Neighbours:
         self._forbidden[selection] = True
         self._forbidden[:, -1] |= len(selection) >= problem.k
 
-    def entries(self, newcomers: slice) -> Floats:
+    def entries(self, newcomers: slice | Indices) -> Floats:
         """Rows are newcomers and columns the site that leaves; in the last column none does."""
         costs = self._problem.pair_costs[newcomers]
         opening = self._problem.opening_costs
@@ -85,7 +81,7 @@ class Neighbours:
         return next(filter(self._problem.rows.allow, remainders), None)
 
 
-def improve(search: Search, selection: Indices) -> None:
+def improve(search: Search[MedianProblem], selection: Indices) -> None:
     """Offer the search ever better selections, from one that keeps the rules."""
     problem = search.problem
     search.offer(selection)

@@ -45,6 +45,9 @@ def test_summary(solve, towns):
         (["--exclude", "B", "--exclude", "E"], "AD"),
         (["-k", 6, "--candidates", "Can host"], "ABCDE"),
         (["-k", 4, "--group", "Region", "--max-per-group", 1], "BE"),
+        (["--cost", "Cost", "--budget", 45], "AD"),
+        (["--at-least", 2, "Region", "eq", "north", "--at-least", 1, "Income", "ge", "-1e3"], "AC"),
+        (["--group", "Region", "--group", "Can host", "--min-per-group", 1], "BF"),
         (["-k", 1, "--weight", "Cost"], "D"),
         (
             ["-k", 4, "--cost", "Cost", "--charge-costs", "--lipschitz", 4, "--effect-value", 10],
@@ -77,6 +80,33 @@ def test_saving_never_replaces_a_table(solve, towns):
     assert "not a project" in err
 
 
+def test_evaluate(solve, towns):
+    status, answer, _ = solve(
+        *towns, "--exclude", "A", "--evaluate", "A", "--evaluate", "E", "--json"
+    )
+    assert (status, answer["status"], answer["selected"]) == (0, "evaluated", ["A", "E"])
+    assert (answer["broken_rules"], answer["gap"]) == (["A cannot host."], None)
+    assert (answer["rank"], answer["rank_of"], answer["best"]["selected"]) == (2, 11, ["B", "E"])
+    assert "14.3% worse" in solve(*towns, "--evaluate", "A", "--evaluate", "E")[1]
+
+
+def test_runners_up_and_rule_costs(solve, towns):
+    options = (*towns, "--include", "F", "--alternatives", 1, "--rule-costs")
+    answer = solve(*options, "--json")[1]
+    assert answer["alternatives"][0]["selected"] == ["A", "F"]
+    assert answer["rule_costs"][0]["selected"] == ["B", "E"]
+    assert "42.9%: F must host." in solve(*options)[1]
+
+
+def test_own_distances(solve, write):
+    sites, matrix = (
+        write("Site\nA\nB\nC\n"),
+        write("Host,A,B,C\nA,0,2,3\nB,2,0,1\nC,3,1,0\n", "d.csv"),
+    )
+    answer = solve(sites, "--distances", matrix, "--json")[1]
+    assert (answer["selected"], answer["objective"], answer["notices"]) == (["B"], 3, [])
+
+
 def test_rules_that_clash(solve, towns):
     status, answer, err = solve(*towns, "--include", "A", "--exclude", "A", "--json")
     assert (status, answer["status"], answer["selected"]) == (3, "infeasible", [])
@@ -95,6 +125,15 @@ def test_rules_that_clash(solve, towns):
         (["--max-per-group", 1], "Add --group"),
         (["--group", "Region"], "needs a limit"),
         (["--id", "Region"], "repeats"),
+        (["--at-least", 1, "Income", "gt", 3], "eq, ge or le"),
+        (["--at-least", "some", "Income", "ge", 3], "needs a whole number"),
+        (["--at-most", 1, "Income", "ge", "high"], "needs a number"),
+        (["--at-most", 1, "Region", "eq", "West"], "No site has “West”"),
+        (["--importance", "Cost", 2], "is not one"),
+        (["--unobserved", 1], "needs C"),
+        (["--objective", "regret", "--lipschitz", 1], "standard error"),
+        (["--metric", "matrix"], "No table of distances"),
+        (["--evaluate", "Z"], "No site has the id"),
         (["--candidates", "Region"], "neither yes nor no"),
     ],
 )
@@ -129,7 +168,11 @@ def assert_contains(answer, expected, name):
 
 def test_the_reference_cases(solve, reference, monkeypatch):
     monkeypatch.chdir(reference)
-    cases = [c for c in json.loads((reference / "cases.json").read_text()) if c["group"] == "main"]
+    cases = [
+        c
+        for c in json.loads((reference / "cases.json").read_text())
+        if c["group"] in ("main", "model")
+    ]
     for case in cases:
         answer = solve(*case["args"], "--json")[1]
         assert_contains(answer, case["expect"], case["name"])

@@ -1,6 +1,7 @@
+import sys
+
 from PySide6.QtCore import Qt
 
-from core.solvers.cbc import PATH_VARIABLE
 from tests.app.user import CONTROL
 
 
@@ -52,7 +53,7 @@ def test_fixed_costs_ask_for_c(with_towns):
     user, tab = with_towns, with_towns.window.constraints_tab
     user.click(tab.costs.charge)
     assert "needs C" in tab.problem.text()
-    user.type(tab.costs.lipschitz, 4)
+    user.type(tab.costs.lipschitz.field, 4)
     user.type(tab.costs.value, 10)
     assert user.solve() == ("A", "D")
 
@@ -78,7 +79,57 @@ def test_a_missing_solver_is_explained_and_the_result_kept(with_towns, monkeypat
     user = with_towns
     user.solve()
     before = user.document.project
-    monkeypatch.setenv(PATH_VARIABLE, "no-such-solver")
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    user.go_to("Solve")
+    user.click(user.window.solve_tab.advanced.toggle)
+    user.choose(user.window.solve_tab.engine, "Gurobi")
     user.solve()
-    assert "is missing" in user.window.solve_tab.problem.text()
-    assert user.document.project is before
+    assert "not installed" in user.window.solve_tab.problem.text()
+    assert user.document.findings is before.findings
+
+
+def test_enumeration_says_beforehand_how_many_selections_there_are(with_towns):
+    user, tab = with_towns, with_towns.window.solve_tab
+    user.go_to("Solve")
+    user.click(tab.advanced.toggle)
+    user.choose(tab.engine, "every selection")
+    assert tab.engine_note.text() == "There are 10 selections to try."
+    assert user.solve() == ("B", "E")
+
+
+def test_advanced_settings_reach_the_scenario(with_towns):
+    user, tab = with_towns, with_towns.window.constraints_tab
+    assert not tab.distance.isVisible()
+    user.click(tab.advanced.toggle)
+    user.choose(tab.distance.kind, "Manhattan")
+    user.type(tab.distance.holder, 0.5)
+    user.type(tab.distance.importances["Income"], 4)
+    user.choose(tab.goal.objective, "regret")
+    user.choose(tab.goal.std_error, "Cost")
+    user.type(tab.goal.lipschitz.field, 0)
+    scenario = user.document.scenario
+    assert (scenario.metric, scenario.holder, scenario.covariates[0].importance) == (
+        "manhattan",
+        0.5,
+        4,
+    )
+    assert user.solve() == ("A", "C")
+    assert "Pool their estimates" in user.window.results_tab.notices.text()
+
+
+def test_own_distances_are_loaded_and_saved_with_the_project(user, write, tmp_path):
+    user.open_table(write("Site\nA\nB\nC\n"))
+    tab = user.window.constraints_tab
+    user.go_to("Constraints")
+    user.click(tab.advanced.toggle)
+    user.choose(tab.distance.kind, "My own")
+    user.will_answer(write(",A,B,C\nA,0,9,1\nB,9,0,1\nC,1,1,0\n", "far.csv"))
+    user.click(tab.distance.load_button)
+    assert "not a metric" in tab.notices.text()
+    assert user.solve() == ("C",)
+    user.will_answer(tmp_path / "own")
+    user.press(Qt.Key.Key_S)
+    user.press(Qt.Key.Key_N)
+    user.pick(user.window.recent_menu, "own.pilotsites")
+    assert user.window.results_tab.verdict.text() == "Proven best"
+    assert not user.document.project.is_out_of_date

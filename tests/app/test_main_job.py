@@ -27,7 +27,7 @@ def test_from_import_to_a_reopened_project(user, write, tmp_path):
         "Proven best",
     )
     targets = shown(results.overview.targets)
-    assert targets[5] == ["F", "D", "0.75"]
+    assert targets[5] == ["F", "D", "0.745"]
 
     user.will_answer(tmp_path / "plan")
     user.press(Qt.Key.Key_S)

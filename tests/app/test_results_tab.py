@@ -86,3 +86,38 @@ def test_markup_in_names_stays_text_in_labels_axes_and_the_hover(user, write):
     user.qtbot.waitUntil(QToolTip.isVisible)
     details = QTextDocumentFragment.fromHtml(QToolTip.text()).toPlainText().splitlines()
     assert details == ["B & b", "Relies on <b>A</b>, at a distance of 0.854", "<i>x</i>: 2"]
+
+
+def test_a_tie_is_announced_and_heads_the_runners_up(user, write):
+    user.open_table(write("Site,x\nA,2\nB,4\nC,6\nD,9\n"))
+    user.go_to("Constraints")
+    user.type(user.window.constraints_tab.k, 1)
+    user.solve()
+    tab = user.window.results_tab
+    assert tab.notices.text() == "The best is tied: C in place of B would do exactly as well."
+    user.go_to("Runners", tab.views)
+    user.click(tab.runners_up.start_button)
+    places = [(row[1], row[4]) for row in shown(tab.runners_up.table)]
+    assert places == [("", "B"), ("tied", "C"), ("44.4%", "A"), ("66.7%", "D")]
+
+
+def test_an_own_choice_is_scored_without_outdating_the_result(with_towns, overview):
+    user, tab = with_towns, with_towns.window.results_tab
+    user.go_to("own choice", tab.views)
+    for name in "AF":
+        user.click_cell(tab.own_choice.table, name, "Your choice")
+    assert tab.own_choice.verdict.text() == "Your choice scores 57.1% worse than the best choice."
+    assert "ranks 7th of 11" in tab.own_choice.details.text()
+    assert "may host" in tab.own_choice.rules.text()
+    assert not tab.out_of_date.isVisible()
+    user.click(tab.own_choice.copy_button)
+    assert "as good as" in tab.own_choice.verdict.text()
+
+
+def test_what_a_rule_costs(with_towns):
+    user, tab = with_towns, with_towns.window.results_tab
+    user.click_cell(user.window.constraints_tab.sites.table, "A", "Must host")
+    user.solve()
+    user.go_to("rules cost", tab.views)
+    user.click(tab.rule_costs.start_button)
+    assert shown(tab.rule_costs.table) == [["A must host.", "14.3%", "B in place of A"]]

@@ -56,7 +56,9 @@ def test_a_file_of_format_1_opens_with_its_result():
     project = load_project(FIXTURES / "format-1.pilotsites")
     assert len(project.table) == 24
     assert len(project.scenario.rules) == 5
-    assert project.findings.result.proven
+    assert project.scenario.matrix.values.shape == (24, 24)
+    result = project.findings.result
+    assert (result.proven, len(result.alternatives), len(result.rule_costs)) == (True, 2, 4)
     assert not project.is_out_of_date
 
 

@@ -18,7 +18,8 @@ from tests.samples import california, table_of, towns
 seeds = st.integers(0, 10**9)
 
 
-def assert_agrees_with_enumeration(case):
+def assert_agrees_with_enumeration(case, engine):
+    case.scenario = case.scenario.replace(engine=engine)
     optimum = case.optimum()
     if optimum is None:
         with pytest.raises(RulesClash):
@@ -29,32 +30,35 @@ def assert_agrees_with_enumeration(case):
     chosen = case.rows_of(result.selected)
     assert chosen in set(case.selections())
     assert result.proven
+    assert result.notices == ()
     assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-9)
     assert case.objective(chosen) == pytest.approx(result.objective, rel=1e-6, abs=1e-9)
     assert all((report.bound or 0) <= optimum * (1 + 1e-6) + 1e-9 for report in reports)
 
 
-@settings(max_examples=150)
-@given(seeds)
-def test_agrees_with_enumeration(seed):
-    assert_agrees_with_enumeration(random_case(seed))
+@pytest.mark.parametrize("engine", ["auto", "cbc", "highs", "gurobi", "enumerate"])
+@settings(max_examples=80)
+@given(seed=seeds)
+def test_every_engine_agrees_with_enumeration(usable, engine, seed):
+    assert_agrees_with_enumeration(random_case(seed), usable(engine))
 
 
-@settings(max_examples=100)
-@given(seeds)
-def test_the_trimmed_program_alone_finds_the_optimum(seed):
+@pytest.mark.parametrize("engine", ["cbc", "highs", "gurobi"])
+@settings(max_examples=40)
+@given(seed=seeds)
+def test_the_trimmed_program_alone_finds_the_optimum(usable, engine, seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("core.solvers.finish._WHOLE_PROGRAM_PAIRS", 0)
         patch.setattr("core.solvers.lagrangian._MOST_STEPS", 1)
         patch.setattr("core.solvers.swaps.improve", lambda search, selection: None)
-        assert_agrees_with_enumeration(random_case(seed))
+        assert_agrees_with_enumeration(random_case(seed), usable(engine))
 
 
 @settings(max_examples=40)
 @given(seeds, st.sampled_from([2.0**-20, 2.0**30]))
 def test_row_order_and_units_do_not_change_the_objective(seed, unit):
     case = random_case(seed)
-    assume(case.optimum() is not None)
+    assume(case.optimum() is not None and case.scenario.metric != "structural")  # raw by design
     order = random.Random(seed).sample(range(len(case.ids)), len(case.ids))
     columns = {name: [values[row] for row in order] for name, values in case.columns.items()}
     for name in ("y", "cost", "weight"):

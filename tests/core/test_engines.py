@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 import tempfile
@@ -6,24 +7,50 @@ import psutil
 import pytest
 
 from core import workflow
-from core.errors import SolverError
+from core.cancel import CancelToken
+from core.errors import InputError, SolverError
 from core.solvers.backend import Outcome
-from core.solvers.cbc import PATH_VARIABLE, Cbc
+from core.solvers.command_solvers import CBC_PATH_VARIABLE, Cbc, Highs
 from core.solvers.process import ChildProcess
-from core.solvers.search import StopReason
+from core.solvers.search import Phase, StopReason
 from tests.samples import california, towns
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
 
-def test_a_missing_solver_is_named_with_the_remedy(monkeypatch, tmp_path):
-    monkeypatch.setenv(PATH_VARIABLE, str(tmp_path / "nowhere" / "cbc"))
-    with pytest.raises(SolverError, match=r"CBC solver .* is missing\. Install PilotSites again"):
-        workflow.solve(*towns())
+def test_highs_takes_over_from_a_missing_cbc(monkeypatch, tmp_path):
+    monkeypatch.setenv(CBC_PATH_VARIABLE, str(tmp_path / "nowhere" / "cbc"))
+    result = workflow.solve(*towns(engine="cbc")).result
+    assert (result.engine, result.proven) == ("highs", True)
+    assert re.match(r"The CBC solver is missing\. .*install.* HiGHS took over", result.notices[0])
+
+
+def test_a_missing_gurobi_is_named_with_the_remedy(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    with pytest.raises(SolverError, match=r"Gurobi is not installed\. Choose another engine"):
+        workflow.solve(*towns(engine="gurobi"))
+
+
+def test_enumeration_refuses_a_hopeless_count_and_says_what_it_is():
+    with pytest.raises(InputError, match="106,337,815,584 selections"):
+        workflow.solve(*california(k=5, engine="enumerate"))
+
+
+@pytest.mark.parametrize(("engine", "k"), [("cbc", 25), ("highs", 25), ("enumerate", 3)])
+def test_each_engine_stops_in_the_middle_of_its_work(engine, k):
+    cancel, reports = CancelToken(), []
+
+    def stop_later(progress):
+        reports.append(progress.phase)
+        if reports.count(Phase.PROVING) > 5:
+            cancel.cancel()
+
+    result = workflow.solve(*california(k=k, engine=engine), stop_later, cancel).result
+    assert (result.stop_reason, result.engine, result.proven) == (StopReason.STOPPED, engine, False)
 
 
 def test_a_solver_for_another_processor_is_reported(monkeypatch, write):
-    monkeypatch.setenv(PATH_VARIABLE, str(write(b"\x7fELF not really", "cbc")))
+    monkeypatch.setenv(CBC_PATH_VARIABLE, str(write(b"\x7fELF not really", "cbc")))
     with pytest.raises(SolverError, match="does not run on this computer"):
         Cbc().check()
 
@@ -32,7 +59,7 @@ def test_works_in_a_folder_with_spaces_and_accents_and_leaves_it_empty(monkeypat
     folder = tmp_path / "José María"
     folder.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
-    assert "Result - Optimal solution found" in workflow.solve(*towns()).result.log
+    assert "Result - Optimal solution found" in workflow.solve(*towns(engine="cbc")).result.log
     assert list(folder.iterdir()) == []
 
 
@@ -48,7 +75,8 @@ def test_a_solver_is_never_taken_at_its_word(monkeypatch, claim):
         return Outcome(everything, job.cutoff) if claim == "every site" else Outcome(None)
 
     monkeypatch.setattr(Cbc, "run", lie)
-    result = workflow.solve(*california(k=10)).result
+    monkeypatch.setattr(Highs, "run", lie)
+    result = workflow.solve(*california(k=10, engine="cbc")).result
     assert runs
     assert (len(result.selected), result.stop_reason) == (10, StopReason.SOLVER_FAILED)
     assert result.lower_bound <= 698.105757

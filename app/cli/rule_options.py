@@ -1,0 +1,79 @@
+"""The rules that the options give."""
+
+import math
+from argparse import Namespace
+from typing import get_args
+
+from app.cli.parser import how_many, part_of
+from core.data.numbers import parse_number
+from core.data.table import Kind, SiteTable
+from core.errors import InputError
+from core.scenario.rules import Budget, CannotHost, Direction, MustHost, PerDivision, Quota, Rule
+from core.scenario.scenario import Scenario
+from core.scenario.subsets import Condition, Operator
+from core.words import quoted
+
+
+def rules_from(table: SiteTable, scenario: Scenario, options: Namespace) -> list[Rule]:
+    """The scenario's rules, with those of each kind that the options give replaced."""
+    given: list[Rule] = []
+    if options.include:
+        given.append(MustHost(ids=tuple(dict.fromkeys(options.include))))
+    if options.exclude:
+        given.append(CannotHost(ids=tuple(dict.fromkeys(options.exclude))))
+    given += _division_rules(scenario, options)
+    given += [_quota(table, "at_least", *words) for words in options.at_least or ()]
+    given += [_quota(table, "at_most", *words) for words in options.at_most or ()]
+    if options.budget is not None:
+        given.append(Budget(amount=options.budget))
+    replaced = set(map(_slot, given))
+    return [*(rule for rule in scenario.rules if _slot(rule) not in replaced), *given]
+
+
+def _slot(rule: Rule) -> tuple[object, ...]:
+    if isinstance(rule, PerDivision):
+        return rule.kind, rule.direction, rule.column
+    if isinstance(rule, Quota):
+        return rule.kind, rule.direction, rule.condition
+    return (rule.kind,)
+
+
+def _division_rules(scenario: Scenario, options: Namespace) -> list[Rule]:
+    """The nth limit goes with the nth --group; a single limit goes with every one."""
+    limits: dict[Direction, list[int]] = {
+        "at_most": options.max_per_group or [],
+        "at_least": options.min_per_group or [],
+    }
+    if not any(limits.values()):
+        if options.group:
+            raise InputError("--group needs a limit. Add --max-per-group or --min-per-group.")
+        return []
+    in_project = {rule.column for rule in scenario.rules if isinstance(rule, PerDivision)}
+    columns = options.group or (list(in_project) if len(in_project) == 1 else [])
+    if not columns:
+        raise InputError("A limit per group needs the column of divisions. Add --group.")
+    rules: list[Rule] = []
+    for direction, counts in limits.items():
+        if len(counts) not in (0, 1, len(columns)):
+            raise InputError("Give a limit per group either once, or once for each --group.")
+        for column, limit in zip(columns, counts * len(columns), strict=False):
+            rules.append(PerDivision(direction=direction, count=limit, column=column))
+    return rules
+
+
+def _quota(
+    table: SiteTable, direction: Direction, count: str, column: str, operator: Operator, text: str
+) -> Quota:
+    option = "--" + direction.replace("_", "-")
+    if operator not in get_args(Operator):
+        raise InputError(f"{option} compares with eq, ge or le, not {quoted(operator)}.")
+    number, kind = parse_number(text, "point"), table[column].kind
+    is_numeric = kind is Kind.NUMBER or operator != "eq"
+    if is_numeric and math.isnan(number):
+        raise InputError(
+            f"{option} needs a number to compare {quoted(column)} with, not {quoted(text)}."
+        )
+    condition = Condition(column=column, operator=operator, value=number if is_numeric else text)
+    return Quota(
+        direction=direction, count=int(part_of(option, how_many, count)), condition=condition
+    )

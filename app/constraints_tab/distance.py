@@ -1,0 +1,110 @@
+"""How sites are compared: the kind of distance, and each covariate's importance."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from app.binding import bind
+from app.document import Document
+from app.widgets.basics import button, clear, column, form, label, panel, row
+from app.widgets.fields import Choice, NumberField
+from core.scenario.scenario import Metric
+
+
+class DistanceSettings(QWidget):
+    def __init__(self, document: Document, choose_matrix: Callable[[], None]) -> None:
+        super().__init__()
+        tr = self.tr
+        self._document = document
+        options = ((name, metric) for metric, (name, _) in self._metrics().items())
+        self.kind = bind(document, "metric", Choice(tr("Distance"), options, width=20))
+        wanted = tr(
+            "The Hölder exponent: above 0 and at most 1. Below 1, big differences count less."
+        )
+        self.holder = bind(
+            document, "holder", NumberField(tr("Exponent"), wanted, lambda x: 0 < x <= 1)
+        )
+        self.load_button = button(tr("Load distances…"), choose_matrix)
+        self.importances: dict[str, NumberField] = {}
+        self._explanation = label(look="muted")
+        self._matrix_name = label()
+        self._matrix = panel(row(self.load_button, (self._matrix_name, 1)))
+        self._fields = column()
+        advice = tr(
+            "Importance: 2 counts a covariate as if it were there twice, and 0 leaves it out."
+        )
+        self._importance = panel(column(label(advice, "muted"), self._fields))
+        self.setLayout(
+            column(
+                form((tr("Distance"), self.kind)),
+                self._explanation,
+                self._matrix,
+                form((tr("Raised to the power"), self.holder)),
+                self._importance,
+            )
+        )
+        document.scenario_changed.connect(self._show)
+
+    def _metrics(self) -> dict[Metric, tuple[str, str]]:
+        tr = self.tr
+        return {
+            "euclidean": (
+                tr("Straight line (Euclidean)"),
+                tr("The usual choice. Each number is measured in standard deviations."),
+            ),
+            "mahalanobis": (
+                tr("Allowing for correlation (Mahalanobis)"),
+                tr("Covariates that move together count once. Importances cancel out."),
+            ),
+            "diagonal": (
+                tr("Diagonal Mahalanobis"),
+                tr("Scales each covariate by what the others cannot predict of it."),
+            ),
+            "manhattan": (
+                tr("Sum of differences (Manhattan)"),
+                tr("Adds the differences up, so that one large difference dominates less."),
+            ),
+            "structural": (
+                tr("Predictions of a model (structural)"),
+                tr(
+                    "Each covariate must be the effect that a model predicts under one set of "
+                    "parameters. The distance is the largest difference in them, and C is 1."
+                ),
+            ),
+            "matrix": (
+                tr("My own table of distances"),
+                tr("A file with host ids down the side and target ids along the top."),
+            ),
+        }
+
+    def _show(self) -> None:
+        scenario = self._document.scenario
+        self._explanation.setText(self._metrics()[scenario.metric][1])
+        self._matrix.setVisible(scenario.metric == "matrix")
+        matrix = scenario.matrix
+        size = matrix and "{}: {:,} × {:,}".format(matrix.source, *matrix.values.shape)
+        self._matrix_name.setText(size or "")
+        # An importance of 0 leaves a covariate out under any distance, so it must stay in reach.
+        hidden_effect = any(covariate.importance == 0 for covariate in scenario.covariates)
+        self._importance.setVisible(scenario.metric in ("euclidean", "manhattan") or hidden_effect)
+        if (names := [c.column for c in scenario.covariates]) != list(self.importances):
+            self._list_covariates(names)
+        for covariate in scenario.covariates:
+            self.importances[covariate.column].show_value(covariate.importance)
+
+    def _list_covariates(self, names: list[str]) -> None:
+        clear(self._fields)
+        self.importances = {}
+        wanted = self.tr("Type a number, zero or more.")
+        for name in names:
+            field = NumberField(
+                self.tr("Importance of {}").format(name), wanted, lambda x: 0 <= x <= 1e12
+            )
+            field.edited.connect(partial(self._weigh, name))
+            self.importances[name] = field
+        self._fields.addWidget(panel(form(*self.importances.items())))
+
+    def _weigh(self, name: str, importance: float) -> None:
+        scenario = self._document.scenario.with_importance(name, importance)
+        self._document.edit(self.tr("Importance"), scenario, typing=("importance", name))

@@ -1,0 +1,57 @@
+"""What the choice aims at, beyond likeness."""
+
+from PySide6.QtWidgets import QWidget
+
+from app.binding import bind
+from app.constraints_tab.column_choice import ColumnChoice
+from app.constraints_tab.lipschitz import LipschitzField
+from app.document import Document
+from app.widgets.basics import column, form, label, panel
+from app.widgets.fields import Choice, NumberField
+from core.scenario.roles import Role
+
+
+class GoalSettings(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        tr = self.tr
+        goals = [
+            (tr("Sites that are most like the rest"), "distance"),
+            (tr("Likeness and precise estimates (regret)"), "regret"),
+        ]
+        self.objective = bind(document, "objective", Choice(tr("Aim"), goals, width=20))
+        self.std_error = ColumnChoice(
+            document, Role.STD_ERROR, tr("Standard errors"), tr("Not given")
+        )
+        unobserved = NumberField(tr("c"), tr("Type a number, zero or more."), lambda x: x >= 0)
+        self.unobserved = bind(document, "unobserved", unobserved)
+        self.lipschitz = LipschitzField(document)
+        precision = tr(
+            "Favours sites whose pilots would give precise estimates, the more so the smaller C "
+            "is. With C = 0 and c = 0 only precision counts, and the estimates are pooled."
+        )
+        precise = panel(
+            column(
+                label(precision, "muted"), form((tr("Expected standard errors"), self.std_error))
+            )
+        )
+        hidden = tr(
+            "c is how much the effect could differ between two sites that look identical. "
+            "It favours piloting in targets that weigh a lot."
+        )
+        self.setLayout(
+            column(
+                form((tr("Aim for"), self.objective)),
+                precise,
+                form((tr("Unobserved differences, c"), self.unobserved)),
+                label(hidden, "muted"),
+                self.lipschitz,
+            )
+        )
+
+        def show() -> None:
+            scenario = document.scenario
+            precise.setVisible(scenario.objective == "regret")
+            self.lipschitz.setVisible(scenario.objective == "regret" or scenario.unobserved > 0)
+
+        document.scenario_changed.connect(show)

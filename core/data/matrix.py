@@ -1,0 +1,100 @@
+"""The user's own distances: a table with site ids down its side and along its top."""
+
+import hashlib
+import json
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import Floats
+from core.cancel import CancelToken
+from core.data.layout import Layout
+from core.data.numbers import parse_numbers
+from core.data.reading import ReadOptions, blaming, decimal_marks, read_grid
+from core.data.table import Column
+from core.errors import InputError
+from core.words import count, listing, quoted
+
+MAX_CELLS = 25_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class DistanceMatrix:
+    source: str
+    hosts: tuple[str, ...]  # the ids of the rows
+    targets: tuple[str, ...]  # the ids of the columns
+    values: Floats  # NaN where a cell is blank
+
+    def __post_init__(self) -> None:
+        for axis, ids in (("side", self.hosts), ("top", self.targets)):
+            if repeated := [site for site, times in Counter(ids).items() if times > 1]:
+                names = listing(map(quoted, repeated))
+                raise InputError(f"Its {axis} repeats {names}. List each site once.")
+        if (negative := np.argwhere(self.values < 0)).size:
+            row, column = negative[0]
+            raise InputError(
+                f"The distance from {quoted(self.hosts[row])} to {quoted(self.targets[column])} "
+                "is negative. Distances must be zero or more."
+            )
+
+    @cached_property
+    def digest(self) -> str:
+        digest = hashlib.sha256(json.dumps([self.hosts, self.targets]).encode())
+        digest.update(np.nan_to_num(self.values, nan=-1.0).astype("<f8").tobytes())
+        return digest.hexdigest()[:16]
+
+
+def read_matrix(
+    path: Path, options: ReadOptions | None = None, cancel: CancelToken | None = None
+) -> DistanceMatrix:
+    options, cancel = options or ReadOptions(), cancel or CancelToken()
+    with blaming(path):
+        grid = read_grid(path, options, cancel)
+        hosts, targets, cells = _split(grid.rows)
+        layout = Layout(["distances"], [[cell for row in cells[:300] for cell in row]], [])
+        (mark,) = decimal_marks(layout, options.decimal, grid.separator)
+        values = np.empty((len(hosts), len(targets)))
+        for row, host in enumerate(hosts):
+            cancel.check()
+            texts = np.array(cells[row], object)
+            values[row] = parse_numbers(texts, mark)
+            gaps = np.flatnonzero(np.isnan(values[row]))
+            if (unreadable := gaps[~Column("", texts[gaps]).is_blank]).size:
+                raise InputError(
+                    f"The distance from {quoted(host)} to {quoted(targets[unreadable[0]])} is "
+                    f"{quoted(texts[unreadable[0]])}, which is not a number. Correct that cell."
+                )
+        return DistanceMatrix(grid.source, tuple(hosts), tuple(targets), values)
+
+
+def _split(rows: list[list[str]]) -> tuple[list[str], list[str], list[list[str]]]:
+    """The ids of the rows, the ids of the columns, and the cells between them."""
+    if sum(map(len, rows)) > MAX_CELLS + 2 * len(rows) + 10_000:
+        raise InputError(f"It has more than {MAX_CELLS:,} distances. List fewer possible hosts.")
+    lines = [line for row in rows if any(line := [cell.strip() for cell in row])]
+    # Titles and notes fill one cell; so does the top of a table with a single target.
+    wide = [position for position, line in enumerate(lines) if any(line[1:])]
+    lines = lines[wide[0] : wide[-1] + 1] if wide else []
+    if len(lines) < 2:
+        raise InputError(
+            "It needs the targets' ids along the top, the possible hosts' ids down the side, "
+            "and a distance in each cell."
+        )
+    top, *body = lines
+    margin = min(next(p for p, cell in enumerate(line) if cell) for line in body)
+    if all(len(line) == len(top) + 1 for line in body) and top[0]:  # R leaves the corner out
+        top = ["", *top]
+    targets = top[margin + 1 :]
+    while targets and not targets[-1]:
+        targets.pop()
+    cells = [line[margin + 1 :] for line in body]
+    for line, row in zip(body, cells, strict=True):
+        if any(row[len(targets) :]) or len(row) < len(targets):
+            raise InputError(
+                f"The row of {quoted(line[margin])} has {count(len(row), 'cell')} for "
+                f"{count(len(targets), 'id')} along the top. Give it one for each."
+            )
+    return [line[margin] for line in body], targets, [row[: len(targets)] for row in cells]

@@ -1,0 +1,91 @@
+"""Questions asked of a result, each of which takes further searches."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Indices
+from core.cancel import Cancelled, CancelToken
+from core.findings.findings import Findings, interpret
+from core.findings.result import Alternative, RuleCost
+from core.solvers import ranking
+from core.solvers.engines import Run, solve_problem
+from core.solvers.search import TIE, Limits
+
+MOST_RUNNERS_UP = 100
+# Told how many of the searches are done.
+Counter = Callable[[int], None]
+
+
+def _positions(findings: Findings) -> Indices:
+    return np.searchsorted(findings.study.candidates, findings.selected)
+
+
+def add_runners_up(
+    findings: Findings, how_many: int, cancel: CancelToken, on_done: Counter = lambda done: None
+) -> Findings:
+    """They share one time limit. Stop keeps those found so far."""
+    study, result = findings.study, findings.result
+    scenario = result.scenario
+    run = Run(scenario.engine, Limits(scenario.time_limit, scenario.gap), cancel=cancel)
+    found: list[Alternative] = []
+    problem = study.problem(cancel)
+    with contextlib.suppress(Cancelled):
+        for selection, proven in ranking.runners_up(problem, _positions(findings), how_many, run):
+            sites = study.candidates[selection]
+            ids, objective = tuple(study.sites.ids[sites]), study.score(sites)
+            # A place is proven only if those before it are.
+            proven = proven and all(earlier.proven for earlier in found)
+            found.append(Alternative(selected=ids, objective=objective, proven=proven))
+            on_done(len(found))
+    found.sort(key=lambda other: other.objective)
+    if found and found[0].objective < result.objective * (1 - TIE):  # the search had ended early
+        winner, former = (
+            found.pop(0),
+            Alternative(selected=result.selected, objective=result.objective),
+        )
+        found = sorted([*found, former], key=lambda other: other.objective)
+        bound = None if result.lower_bound is None else min(result.lower_bound, winner.objective)
+        result = result.replace(
+            selected=winner.selected,
+            objective=winner.objective,
+            lower_bound=bound,
+            ties=(),
+            rule_costs=None,
+        )
+    tied = (other.selected for other in found if other.objective <= result.objective * (1 + TIE))
+    ties = tuple(dict.fromkeys([*result.ties, *tied]))
+    return interpret(study, result.replace(alternatives=found, ties=ties))
+
+
+def add_rule_costs(
+    findings: Findings, cancel: CancelToken, on_done: Counter = lambda done: None
+) -> Findings:
+    """Solve again without each rule in turn, each with a share of the time limit."""
+    study, scenario = findings.study, findings.result.scenario
+    problem, rules = study.problem(cancel), study.rules
+    seconds = scenario.time_limit and scenario.time_limit / max(1, len(rules))
+    # Without a rule there may be far more selections than the user agreed to enumerate.
+    engine = "auto" if scenario.engine == "enumerate" else scenario.engine
+    costs = []
+    with contextlib.suppress(Cancelled):
+        for rule in rules:
+            rows = study.rows_for_candidates([other for other in rules if other is not rule])
+            run = Run(
+                engine, Limits(seconds, scenario.gap), cancel=cancel, started=time.monotonic()
+            )
+            solution = solve_problem(replace(problem, rows=rows), run, _positions(findings))
+            assert solution is not None  # the result itself keeps the other rules
+            costs.append(
+                RuleCost(
+                    rule=rule.sentence,
+                    selected=tuple(study.sites.ids[study.candidates[solution.selection]]),
+                    objective=solution.objective,
+                    lower_bound=solution.bound,
+                )
+            )
+            on_done(len(costs))
+    return replace(findings, result=findings.result.replace(rule_costs=costs))

@@ -1,0 +1,84 @@
+"""How unlike two sites are: m(i, j) in docs/method.md."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from core.arrays import Floats, Indices
+from core.data.table import Kind
+from core.errors import InputError
+from core.model.encoding import Encoding
+from core.model.sites import Sites
+from core.scenario.scenario import Scenario
+from core.words import count, listing, quoted
+
+
+class Distance(Protocol):
+    @property
+    def notices(self) -> tuple[str, ...]: ...
+
+    @property
+    def points(self) -> Floats:
+        """Coordinates for each site, in which nearby points are alike."""
+
+    def between(self, hosts: Indices, targets: Indices) -> Floats:
+        """A row for each host; NaN where the distance is not known."""
+
+
+@dataclass(frozen=True, eq=False)
+class CovariateDistance:
+    points: Floats
+    norm: str  # as SciPy names it
+    exponent: float
+    notices: tuple[str, ...]
+
+    def between(self, hosts: Indices, targets: Indices) -> Floats:
+        distances: Floats = cdist(self.points[hosts], self.points[targets], self.norm)
+        return distances if self.exponent == 1 else distances**self.exponent
+
+
+def covariate_distance(sites: Sites, encoding: Encoding, scenario: Scenario) -> CovariateDistance:
+    metric, norm = scenario.metric, "euclidean"
+    if metric == "structural":
+        points, norm = _predicted_effects(sites, encoding), "chebyshev"
+    elif metric in ("mahalanobis", "diagonal"):
+        # With Σ⁺ = W·Wᵀ, the distance is Euclidean after multiplying by W.
+        directions, spreads = encoding.principal_axes
+        whitening = directions.T / spreads
+        if metric == "diagonal":
+            points = encoding.matrix * np.linalg.norm(whitening, axis=1)
+        else:  # einsum gives identical rows identical results, which BLAS does not promise
+            points = np.einsum("ij,jk->ik", encoding.matrix, whitening)
+    else:
+        points, norm = encoding.weighted, "cityblock" if metric == "manhattan" else "euclidean"
+
+    notices = [None if metric == "structural" else encoding.redundancy(), _identical(sites, points)]
+    is_weighted = any(covariate.importance != 1 for covariate in encoding.covariates)
+    if is_weighted and metric not in ("euclidean", "manhattan"):
+        notices.append("Importances have no effect under this distance, which sets its own scale.")
+    return CovariateDistance(points, norm, scenario.holder, tuple(filter(None, notices)))
+
+
+def _predicted_effects(sites: Sites, encoding: Encoding) -> Floats:
+    if others := [quoted(c.column) for c in encoding.covariates if c.kind is Kind.CATEGORY]:
+        raise InputError(
+            "The structural distance takes each covariate for an effect that a model predicts, "
+            f"so it cannot use the categories in {listing(others)}. Keep only the predictions."
+        )
+    return np.column_stack([sites.values(c.column, c.kind) for c in encoding.covariates])
+
+
+def _identical(sites: Sites, points: Floats) -> str | None:
+    fingerprints = pd.util.hash_pandas_object(pd.DataFrame(points + 0.0), index=False)
+    twins = np.flatnonzero(fingerprints.duplicated(keep=False))
+    if not twins.size:
+        return None
+    group, kinds = pd.factorize(fingerprints.to_numpy()[twins])
+    shown = "; ".join(
+        listing(sites.names[twins[group == g]], most=4) for g in range(min(3, len(kinds)))
+    )
+    more = f"; and {count(len(kinds) - 3, 'more group')}" if len(kinds) > 3 else ""
+    return f"Some sites are identical on every covariate, so either serves as well: {shown}{more}."

@@ -1,0 +1,101 @@
+"""Trying every selection."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats, Indices
+from core.errors import InputError
+from core.solvers.problem import Problem
+from core.solvers.rows import Rows
+from core.solvers.search import Search
+from core.words import large_count
+
+# Amounts of work, in costs looked up. A core does a few hundred million a second.
+INSTANT = 20_000_000
+BEARABLE = 2_000_000_000
+HOPELESS = 100_000_000_000
+_WORK_PER_BATCH = 400_000
+_OVERHEAD_PER_SITE = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Selections:
+    """Every selection of these sizes, less those that a single rule plainly forbids."""
+
+    required: Indices
+    optional: Indices
+    sizes: Sequence[int]
+    work_per_site: int
+
+    @classmethod
+    def of(
+        cls, rows: Rows, sizes: Sequence[int], targets: int, within: Indices | None = None
+    ) -> "Selections":
+        required, barred = rows.forced()
+        optional = np.flatnonzero(~required & ~barred)
+        optional = optional if within is None else np.intersect1d(optional, within)
+        fewest = int(required.sum())
+        sizes = [size for size in sizes if fewest <= size <= fewest + len(optional)]
+        work = targets + len(rows.limits) + _OVERHEAD_PER_SITE
+        return cls(np.flatnonzero(required), optional, sizes, work)
+
+    @classmethod
+    def worth_trying(cls, rows: Rows, k: int, opening_costs: Floats, targets: int) -> "Selections":
+        """Those that may be best. With no costs and no rules, more sites are never worse."""
+        largest = min(k, rows.sites)
+        smallest = 1 if len(rows.limits) or opening_costs.any() else largest
+        return cls.of(rows, range(smallest, largest + 1), targets)
+
+    @cached_property
+    def count(self) -> int:
+        return sum(math.comb(len(self.optional), size - len(self.required)) for size in self.sizes)
+
+    @property
+    def work(self) -> int:
+        return self.count * max(self.sizes, default=0) * self.work_per_site
+
+    def refuse_if_hopeless(self) -> None:
+        if self.work > HOPELESS:
+            raise InputError(
+                f"There are {large_count(self.count)} selections, far too many to try one by one. "
+                "Use another engine, or fewer sites."
+            )
+
+    def scored(
+        self, problem: Problem, checkpoint: Callable[[], None]
+    ) -> Iterator[tuple[Indices, Floats]]:
+        """Batches of the selections that keep the rules, with their objectives."""
+        for size in self.sizes:
+            free = size - len(self.required)
+            choices = itertools.combinations(self.optional.tolist(), free)
+            length = max(1, _WORK_PER_BATCH // (size * self.work_per_site))
+            while batch := list(itertools.islice(choices, length)):
+                checkpoint()
+                chosen = np.array(batch, np.intp).reshape(len(batch), free)
+                selections = np.hstack([chosen, np.tile(self.required, (len(batch), 1))])
+                selections = selections[problem.rows.allow_each(selections)]
+                if len(selections):
+                    yield selections, problem.objectives(selections)
+
+    def best(
+        self, problem: Problem, how_many: int, checkpoint: Callable[[], None]
+    ) -> list[Indices]:
+        """The best few, best first. There must be only one size."""
+        kept, values = np.zeros((0, max(self.sizes, default=0)), np.intp), np.zeros(0)
+        for selections, objectives in self.scored(problem, checkpoint):
+            kept, values = np.vstack([kept, selections]), np.append(values, objectives)
+            order = np.argsort(values, kind="stable")[:how_many]
+            kept, values = kept[order], values[order]
+        return list(np.sort(kept, axis=1))
+
+
+def try_all(search: Search[Problem], selections: Selections) -> None:
+    search.log(f"Trying {large_count(selections.count)} selections.")
+    for batch, objectives in selections.scored(search.problem, search.checkpoint):
+        search.offer(batch[objectives.argmin()])
+    search.raise_bound(search.objective)

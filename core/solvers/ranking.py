@@ -1,0 +1,106 @@
+"""Selections other than the best: ties, runners-up, and the rank of a given one.
+
+All of them have the size of the selection that they are compared with.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Indices, blocks
+from core.cancel import CancelToken
+from core.solvers import enumeration
+from core.solvers.engines import Run, solve_problem
+from core.solvers.enumeration import Selections
+from core.solvers.problem import MedianProblem, Problem
+from core.solvers.rows import Rows
+from core.solvers.search import TIE, StopReason
+from core.solvers.swaps import Neighbours
+
+MOST_TIES = 20
+
+
+def _same_size(problem: Problem, size: int, within: Indices | None = None) -> Selections:
+    return Selections.of(problem.rows, [size], problem.targets, within)
+
+
+def find_ties(
+    problem: Problem, selection: Indices, contenders: Indices, cancel: CancelToken
+) -> list[Indices]:
+    """Other selections that score the same: all, if that is quick, or else those a swap away."""
+    objective = problem.objective(selection)
+    rivals = _same_size(problem, len(selection), contenders)
+    if rivals.work <= enumeration.INSTANT:
+        found = rivals.best(problem, MOST_TIES + 1, cancel.check)
+    else:
+        found = best_swaps(problem, selection, MOST_TIES, cancel, contenders)
+    others = (other for other in found if not np.array_equal(other, selection))
+    tied = (o for o in others if abs(problem.objective(o) - objective) <= TIE * objective)
+    return list(tied)[:MOST_TIES]
+
+
+def best_swaps(
+    problem: Problem,
+    selection: Indices,
+    how_many: int,
+    cancel: CancelToken,
+    newcomers: Indices | None = None,
+) -> list[Indices]:
+    """The best selections that differ in one site and keep the rules, best first."""
+    newcomers = np.arange(problem.candidates) if newcomers is None else newcomers
+    changes = np.full((len(newcomers), len(selection)), np.inf)
+    if isinstance(problem, MedianProblem):
+        neighbours = Neighbours(problem, selection)
+        for block in blocks(len(newcomers), problem.targets):
+            cancel.check()
+            changes[block] = neighbours.entries(newcomers[block])[:, :-1]
+    else:
+        outside = ~np.isin(newcomers, selection)
+        for place in range(len(selection)):
+            cancel.check()
+            swapped = np.tile(selection, (len(newcomers), 1))
+            swapped[:, place] = newcomers
+            lawful = outside & problem.rows.allow_each(swapped)
+            changes[lawful, place] = problem.objectives(swapped[lawful])
+    best = np.argsort(changes, axis=None, kind="stable")[:how_many]
+    moves = zip(
+        *np.unravel_index(best[np.isfinite(changes.flat[best])], changes.shape), strict=True
+    )
+    return [np.sort(np.append(np.delete(selection, out), newcomers[new])) for new, out in moves]
+
+
+def runners_up(
+    problem: Problem, best: Indices, how_many: int, run: Run
+) -> Iterator[tuple[Indices, bool]]:
+    """The next-best selections in order, each with whether its place is proven."""
+    rivals = _same_size(problem, len(best))
+    if rivals.work <= 10 * enumeration.INSTANT or run.engine == "enumerate":
+        ranked = rivals.best(problem, how_many + 1, run.cancel.check)
+        others = [other for other in ranked if not np.array_equal(other, best)]
+        yield from ((other, True) for other in others[:how_many])
+        return
+
+    size, sites = len(best), problem.candidates
+    remaining = replace(problem, k=size).with_rows(Rows.at_least(np.ones(sites), size))
+    latest = best
+    hints: list[Indices] = []
+    for _ in range(how_many):
+        run.cancel.check()
+        remaining = remaining.with_rows(Rows.at_most(np.isin(np.arange(sites), latest), size - 1))
+        hints += best_swaps(remaining, latest, how_many, run.cancel)
+        start = min(filter(remaining.allows, hints), key=problem.objective, default=None)
+        solution = solve_problem(remaining, run, start)
+        if solution is None:
+            return
+        latest = solution.selection
+        yield latest, solution.reason is StopReason.PROVEN
+
+
+def rank(problem: Problem, size: int, objective: float, cancel: CancelToken) -> tuple[int, int]:
+    """How many selections that keep the rules beat `objective`, and how many there are."""
+    better = total = 0
+    for _, objectives in _same_size(problem, size).scored(problem, cancel.check):
+        better += int(np.count_nonzero(objectives < objective * (1 - TIE)))
+        total += len(objectives)
+    return better, total

@@ -1,0 +1,113 @@
+"""Rules on a selection, as linear rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from core.arrays import Floats, Indices, Mask
+
+# Forgives the rounding of a sum of costs, and nothing that a treasurer would notice.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Linear rules on a selection: matrix · y ≤ limits."""
+
+    matrix: sparse.csr_array
+    limits: Floats
+
+    @classmethod
+    def at_most(cls, coefficients: Floats | Mask | sparse.csr_array, limit: float) -> "Rows":
+        """One row per row of `coefficients`, all with the same limit."""
+        two_dimensional = coefficients if coefficients.ndim == 2 else coefficients[np.newaxis]
+        matrix = sparse.csr_array(two_dimensional, dtype=np.float64)
+        return cls(matrix, np.full(matrix.shape[0], float(limit)))
+
+    @classmethod
+    def at_least(cls, coefficients: Floats | Mask | sparse.csr_array, limit: float) -> "Rows":
+        rows = cls.at_most(coefficients, limit)
+        return cls(-rows.matrix, -rows.limits)
+
+    @classmethod
+    def stack(cls, parts: Sequence["Rows"], sites: int) -> "Rows":
+        parts = [cls(sparse.csr_array((0, sites)), np.zeros(0)), *parts]
+        matrix = sparse.vstack([part.matrix for part in parts], format="csr")
+        return cls(matrix, np.concatenate([part.limits for part in parts]))
+
+    @classmethod
+    def other_than(cls, selection: Indices, sites: int) -> "Rows":
+        """Rules out this selection and no other."""
+        signs = np.full(sites, -1.0)
+        signs[selection] = 1.0
+        return cls.at_most(signs, len(selection) - 1)
+
+    @property
+    def sites(self) -> int:
+        return int(self.matrix.shape[1])
+
+    def __and__(self, other: "Rows") -> "Rows":
+        return Rows.stack([self, other], self.sites)
+
+    def on(self, sites: Indices) -> "Rows":
+        """The same rules where only these sites can be selected."""
+        return Rows(self.matrix[:, sites], self.limits)
+
+    def scaled(self) -> "Rows":
+        """The same rules with a largest coefficient of 1, whatever the unit of money."""
+        largest = np.zeros(len(self.limits))
+        np.maximum.at(largest, self._entries.row, np.abs(self._entries.data))
+        factors = 1 / np.where(largest > 0, largest, 1.0)
+        limits = np.clip(self.limits * factors, -self.sites - 1, self.sites + 1)
+        return Rows(sparse.csr_array(sparse.diags_array(factors) @ self.matrix), limits)
+
+    @cached_property
+    def _entries(self) -> sparse.coo_array:
+        return self.matrix.tocoo()
+
+    @cached_property
+    def forgiving_limits(self) -> Floats:
+        return self.limits + _ROUNDING * np.abs(self.limits)
+
+    def usage(self, selection: Indices) -> Floats:
+        chosen = np.zeros(self.sites)
+        chosen[selection] = 1.0
+        return np.asarray(self.matrix @ chosen)
+
+    def allow(self, selection: Indices) -> bool:
+        return bool((self.usage(selection) <= self.forgiving_limits).all())
+
+    def allow_each(self, selections: Indices) -> Mask:
+        """For many selections of one size, a row each."""
+        starts = np.arange(0, selections.size + 1, selections.shape[1])
+        shape = len(selections), self.sites
+        chosen = sparse.csr_array((np.ones(selections.size), selections.ravel(), starts), shape)
+        return np.asarray(((chosen @ self.matrix.T).toarray() <= self.forgiving_limits).all(axis=1))
+
+    def broken_by_adding(self, selection: Indices) -> Indices:
+        """For each site, how many rows are broken once it joins the selection."""
+        room = self.forgiving_limits - self.usage(selection)
+        entries = self._entries
+        change = (entries.data > room[entries.row]).astype(np.float64) - (room[entries.row] < 0)
+        changes = np.bincount(entries.col, change, minlength=self.sites)
+        return np.count_nonzero(room < 0) + changes.astype(np.intp)
+
+    def may_join(self, selection: Indices) -> Mask:
+        """The other sites that would not add to the number of broken rows."""
+        broken = np.count_nonzero(self.usage(selection) > self.forgiving_limits)
+        allowed = self.broken_by_adding(selection) <= broken
+        allowed[selection] = False
+        return allowed
+
+    def forced(self) -> tuple[Mask, Mask]:
+        """The sites that some single row forces in, and those that one forces out."""
+        entries = self._entries
+        least = np.bincount(entries.row, np.minimum(entries.data, 0), minlength=len(self.limits))
+        decisive = np.abs(entries.data) > (self.forgiving_limits - least)[entries.row]
+        inside, outside = np.zeros((2, self.sites), bool)
+        inside[entries.col[decisive & (entries.data < 0)]] = True
+        outside[entries.col[decisive & (entries.data > 0)]] = True
+        return inside, outside

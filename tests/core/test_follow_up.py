@@ -1,0 +1,100 @@
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from core import follow_up, workflow
+from core.cancel import CancelToken
+from core.data.reading import read_table
+from core.findings import summary
+from core.findings.own_choice import score_own_choice
+from core.model.study import prepare_study
+from core.scenario.detection import plain_scenario
+from tests.oracle import Case, random_case
+from tests.samples import california
+
+seeds = st.integers(0, 10**9)
+
+
+def close_to(value):
+    return pytest.approx(value, rel=1e-6, abs=1e-9)
+
+
+def solved(seed):
+    case = random_case(seed)
+    assume(any(case.selections()))
+    return case, workflow.solve(case.table, case.scenario)
+
+
+@pytest.mark.parametrize("by_search", [False, True])
+@settings(max_examples=50)
+@given(seed=seeds)
+def test_runners_up_are_the_next_best_of_the_same_size(by_search, seed):
+    case, findings = solved(seed)
+    with pytest.MonkeyPatch.context() as patch:
+        if by_search:
+            patch.setattr("core.solvers.enumeration.INSTANT", -1)
+        result = follow_up.add_runners_up(findings, 4, CancelToken()).result
+    others = result.alternatives
+    assert [other.objective for other in others] == close_to(case.ranked(len(result.selected))[1:5])
+    assert len({result.selected, *(other.selected for other in others)}) == len(others) + 1
+    assert {case.rows_of(other.selected) for other in others} <= set(case.selections())
+    assert all(other.proven for other in others)
+
+
+@settings(max_examples=60)
+@given(seeds)
+def test_ties_are_found_and_every_engine_settles_them_alike(seed):
+    case, findings = solved(seed)
+    result = findings.result
+    equals = [v for v in case.ranked(len(result.selected)) if v <= result.objective * (1 + 1e-9)]
+    assume(case.scenario.objective == "distance" and len(equals) <= 20)
+    assert len(result.ties) == len(equals) - 1
+    other = workflow.solve(case.table, case.scenario.replace(engine="enumerate")).result
+    assert other.selected == result.selected or len(other.selected) != len(result.selected)
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_a_rule_costs_what_dropping_it_would_save(seed):
+    case, findings = solved(seed)
+    costs = follow_up.add_rule_costs(findings, CancelToken()).result.rule_costs
+    active = [place for place, rule in enumerate(case.scenario.rules) if rule.enabled]
+    without = [Case(case.columns, case.scenario.with_rule(place, None)) for place in active]
+    assert [cost.objective for cost in costs] == close_to([other.optimum() for other in without])
+
+
+@settings(max_examples=60)
+@given(seeds, st.sets(st.integers(0, 3), min_size=1))
+def test_an_own_choice_gets_its_score_its_faults_and_its_rank(seed, rows):
+    case, chosen = random_case(seed), tuple(sorted(rows))
+    study = prepare_study(case.table, case.scenario)
+    own = score_own_choice(study, [case.ids[row] for row in chosen], CancelToken())
+    assert own.objective == close_to(case.objective(chosen))
+    assert (own.broken_rules == []) == (chosen in set(case.selections()))
+    if rivals := case.ranked(len(chosen)):
+        assert own.rank[0] == 1 + sum(value < own.objective * (1 - 1e-8) for value in rivals)
+        assert own.rank[1] - len(rivals) in (0, 1)
+
+
+def test_runners_up_of_a_hurried_search_never_beat_the_result_or_claim_a_proof():
+    hurried = workflow.solve(*california(k=10, time_limit=1e-9))
+    result = follow_up.add_runners_up(hurried, 2, CancelToken()).result
+    assert result.objective < hurried.result.objective
+    assert all(result.objective <= o.objective and not o.proven for o in result.alternatives)
+
+
+def test_the_cost_of_a_rule_is_a_range_until_it_is_proven():
+    rules = [{"kind": "must_host", "ids": ["75119"]}]
+    findings = workflow.solve(*california(k=10, gap=0.02, rules=rules))
+    result = follow_up.add_rule_costs(findings, CancelToken()).result
+    assert " to " in summary.rule_cost(result, result.rule_costs[0])
+
+
+def test_the_papers_ties(reference):
+    table = read_table(reference / "data" / "europe15.csv")
+    results = {
+        k: workflow.solve(table, plain_scenario(table).replace(k=k)).result for k in range(1, 11)
+    }
+    assert {k: len(r.ties) for k, r in results.items() if r.ties} == dict.fromkeys(
+        [4, 5, 7, 8, 9], 1
+    )
