@@ -58,14 +58,16 @@ class Document(QObject):
     def is_modified(self) -> bool:
         now, then = self._project, self._on_disk
         if now is None or then is None:
-            return False
+            return now is not None
         return now.scenario != then.scenario or now.findings is not then.findings
 
-    def open(self, project: Project | None, path: Path | None = None) -> None:
+    def open(
+        self, project: Project | None, path: Path | None = None, modified: bool = False
+    ) -> None:
         self.solver.abandon()
         self.reviewer.abandon()
         self.undo_stack.clear()
-        self._project = self._on_disk = project
+        self._project, self._on_disk = project, None if modified else project
         self.path = path
         self.review = workflow.Review([], None, None)
         self.replaced.emit()

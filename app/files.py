@@ -14,6 +14,7 @@ from app.document import Document
 from app.tasks import Task, TaskRunner
 from core.data.matrix import DistanceMatrix, read_matrix
 from core.data.reading import TABLE_SUFFIXES, ReadOptions, read_table
+from core.data.table import SiteTable
 from core.errors import AmbiguousFileError, InputError, PilotSitesError
 from core.project.archive import SUFFIX, is_project, load_project, save_project
 from core.project.examples import Example
@@ -32,6 +33,7 @@ class Files(QObject):
         super().__init__(window)
         self._document = document
         self._window = window
+        self._source: tuple[SiteTable, Path, ReadOptions] | None = None  # where a table came from
         self.loader = TaskRunner(self)
         self.saver = TaskRunner(self)
 
@@ -83,11 +85,36 @@ class Files(QObject):
             if saved_them and opened[1] == self._document.path:
                 return  # over the very file that was read
             self._document.open(*opened)
+            self._source = None if opened[1] else (self._document.table, path, options)
             self._remember(path)
 
         self.loader.start(
             load, loaded, partial(self._explain, partial(self.open_path, path), options)
         )
+
+    def reload_table(self) -> None:
+        """Read a corrected table and keep the settings. A saved project asks where it is."""
+        if self._source is not None and self._source[0] is self._document.table:
+            self._reload(*self._source[1:])
+        elif path := self._choose(self.tr("Reload the table"), self.tr("Tables"), _TABLE_PATTERNS):
+            self._reload(path, ReadOptions())
+
+    def _reload(self, path: Path, options: ReadOptions) -> None:
+        on_error = partial(self._explain, partial(self._reload, path), options)
+
+        def loaded(table: SiteTable) -> None:
+            try:
+                project = self._document.project.with_table(table)
+            except InputError as error:
+                on_error(error)
+                return
+            # The settings stay, but a result of the old data does not.
+            has_result = self._document.findings is not None or self._document.solver.busy
+            if not has_result or self.may_discard():
+                self._document.open(project, self._document.path, modified=True)
+                self._source = table, path, options
+
+        self.loader.start(lambda task: read_table(path, options, task.cancel), loaded, on_error)
 
     def open_example(self, example: Example) -> None:
         if self.may_discard():

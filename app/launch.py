@@ -9,7 +9,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from app import theme
-from app.tasks import collect_garbage_on_gui_thread
+from app.tasks import GuiThreadCollector
 from app.window import MainWindow
 from core import __version__
 from resources import FOLDER
@@ -22,7 +22,7 @@ def launch(file: Path | None) -> int:
         return 2
     application = QApplication(sys.argv[:1])
     configure(application)
-    collector = collect_garbage_on_gui_thread()
+    collector = GuiThreadCollector()
     window = MainWindow()
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()

@@ -1,6 +1,7 @@
 """The one way to do work in the background."""
 
 import contextlib
+import gc
 import queue
 import threading
 from collections.abc import Callable
@@ -16,11 +17,16 @@ from core.errors import PilotSitesError
 
 T = TypeVar("T")
 _PATIENCE_SECONDS = 5.0
+_QUICK_COLLECTION = 50_000  # new objects
 
 
-def collect_garbage_on_gui_thread() -> GarbageCollector:
-    """Python's collector would otherwise destroy widgets from whichever thread sets it off."""
-    return GarbageCollector()
+class GuiThreadCollector(GarbageCollector):  # type: ignore[misc]
+    """Python's own collector would destroy widgets from whichever thread sets it off."""
+
+    def check(self) -> None:
+        # Going through a model that a task is still building would freeze the window.
+        if threading.active_count() == 1 or gc.get_count()[0] < _QUICK_COLLECTION:
+            super().check()
 
 
 @dataclass(frozen=True)

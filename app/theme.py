@@ -7,6 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from resources import FOLDER
+
 # Okabe and Ito's colour-blind-safe hues. Seven against five shapes gives 35 distinct markers.
 _HUES = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#8c8c8c", "#56b4e9")
 _SHAPES = ("o", "s", "t1", "d", "t")
@@ -20,6 +22,7 @@ class Colours:
     surface: str
     line: str
     accent: str
+    selection: str
     info: str
     good: str
     warning: str
@@ -27,26 +30,28 @@ class Colours:
 
 
 _LIGHT = Colours(
-    "#1c2430",
-    "#55606e",
-    "#ffffff",
-    "#cfd5dc",
-    "#0b62a4",
-    "#e6f0f9",
-    "#dcf2e4",
-    "#fdf1d3",
-    "#fbe2df",
+    text="#1c2430",
+    muted="#55606e",
+    surface="#ffffff",
+    line="#cfd5dc",
+    accent="#0b62a4",
+    selection="#c9e0f5",
+    info="#e6f0f9",
+    good="#dcf2e4",
+    warning="#fdf1d3",
+    error="#fbe2df",
 )
 _DARK = Colours(
-    "#e8ebef",
-    "#aab3bf",
-    "#23272d",
-    "#474e58",
-    "#6cb8f0",
-    "#22384b",
-    "#1d4230",
-    "#4a3c17",
-    "#542a27",
+    text="#e8ebef",
+    muted="#aab3bf",
+    surface="#31363d",
+    line="#505863",
+    accent="#6cb8f0",
+    selection="#2b5070",
+    info="#22384b",
+    good="#1d4230",
+    warning="#4a3c17",
+    error="#542a27",
 )
 
 
@@ -81,6 +86,7 @@ def follow_system(application: QApplication) -> None:
 def apply(application: QApplication) -> None:
     c = colours()
     size = application.font().pointSizeF()
+    tick = (FOLDER / "tick.svg").as_posix()
     tones = {"info": c.info, "good": c.good, "warning": c.warning, "error": c.error}
     application.setStyleSheet(
         f"""
@@ -114,7 +120,7 @@ def apply(application: QApplication) -> None:
         }}
         QLineEdit[look="invalid"] {{ background: {c.error}; }}
         QTableView::item {{ padding: 0 6px; }}
-        QTableView::item:selected {{ background: {c.accent}; color: {c.surface}; }}
+        QTableView::item:selected {{ background: {c.selection}; color: {c.text}; }}
         QHeaderView::section {{
             padding: 4px 9px; background: {c.surface}; color: {c.muted};
             border: none; border-bottom: 1px solid {c.line};
@@ -129,7 +135,16 @@ def apply(application: QApplication) -> None:
             color: {c.muted};
         }}
         QTabBar#views::tab:selected {{ color: {c.text}; background: {c.line}; }}
-        QTabBar::tab:selected:focus {{ text-decoration: underline; }}
+        QTabBar#views::tab:selected:focus {{ text-decoration: underline; }}
+        QTabBar#steps::tab:selected:focus {{ background: {c.info}; }}
+        QTableView::indicator, QCheckBox::indicator {{
+            width: 13px; height: 13px; border: 1px solid {c.muted}; border-radius: 3px;
+            background: {c.surface};
+        }}
+        QTableView::indicator:checked, QCheckBox::indicator:checked {{
+            background: {_LIGHT.accent}; image: url("{tick}");
+        }}
+        QCheckBox::indicator:focus {{ border-color: {c.text}; border-radius: 0; }}
         QTabBar#steps::tab:hover {{ color: {c.text}; }}
         """
         + "".join(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QSize
+from PySide6.QtCore import QByteArray, QMimeData, QSettings, QSize
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QProgressBar, QStackedWidget, QTabWidget
 
@@ -42,7 +42,10 @@ class MainWindow(QMainWindow):
         self._build_menus()
         self._build_loading_bar()
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1280, 780)))
+        title_bar = QSize(0, 40)
+        self.resize((self.screen().availableSize() - title_bar).boundedTo(QSize(1280, 780)))
+        if isinstance(geometry := QSettings().value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
 
         document = self.document
         document.replaced.connect(self._show_project)
@@ -60,6 +63,7 @@ class MainWindow(QMainWindow):
         tabs.addTab(self.constraints_tab, self.tr("2  Constraints"))
         tabs.addTab(self.solve_tab, self.tr("3  Solve"))
         tabs.addTab(self.results_tab, self.tr("4  Results"))
+        self.data_tab.faults.reload_button.clicked.connect(self.files.reload_table)
         self.data_tab.next_button.clicked.connect(partial(self._go_to, 1))
         self.constraints_tab.next_button.clicked.connect(self.document.solve)
         self.solve_tab.next_button.clicked.connect(partial(self._go_to, 3))
@@ -83,6 +87,7 @@ class MainWindow(QMainWindow):
         self._list_recent()
         file.addSeparator()
         self._needs_project += [
+            add(file, self.tr("Re&load the Table…"), self.files.reload_table, "Ctrl+R"),
             add(file, self.tr("&Save"), self.files.save, Key.Save),
             add(file, self.tr("Save &As…"), self.files.save_as, "Ctrl+Shift+S"),
         ]
@@ -166,6 +171,7 @@ class MainWindow(QMainWindow):
         if self.files.saver.busy or not self.files.may_discard():
             event.ignore()
             return
+        QSettings().setValue("geometry", self.saveGeometry())
         for runner in self.findChildren(TaskRunner):
             runner.abandon()
             runner.finish()

@@ -39,6 +39,8 @@ def project_from(options: Namespace, cancel: CancelToken) -> tuple[Project, list
         return replace(project, scenario=_override(project.table, project.scenario, options)), []
     table = read_table(options.input, reading, cancel)
     defaults = plain_scenario(table, options.id_column)
+    if options.id_column is None and options.label_column == defaults.id_column:
+        defaults = defaults.replace(id_column=None)
     if options.evaluate:  # compare like with like
         defaults = defaults.replace(k=len(set(options.evaluate)))
     scenario = _override(table, defaults, options)

@@ -28,7 +28,7 @@ class GoalSettings(QWidget):
         self.lipschitz = LipschitzField(document)
         precision = tr(
             "Favours sites whose pilots would give precise estimates, the more so the smaller C "
-            "is. With C = 0 and c = 0 only precision counts, and the estimates are pooled."
+            "is. With both C and c at zero only precision counts, and the estimates are pooled."
         )
         precise = panel(
             column(

@@ -9,6 +9,7 @@ from app.widgets.table_model import TableColumn
 from core.arrays import Indices
 from core.data.table import Kind
 from core.model.marking import Mark, marked, with_mark
+from core.scenario.defaults import is_division
 from core.scenario.rules import PerDivision
 
 
@@ -36,6 +37,7 @@ class SiteList(QWidget):
         names = table.site_names(scenario.id_column, scenario.label_column)
         columns = [TableColumn(self.tr("Site"), names)]
         divisions = [rule.column for rule in scenario.rules if isinstance(rule, PerDivision)]
+        divisions += [column.name for column in table.columns if is_division(column)]
         columns += [TableColumn(name, table[name].cells) for name in divisions[:1]]
         if scenario.cost_column:
             costs = table[scenario.cost_column].read(Kind.NUMBER)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.binding import bind
 from app.document import Document
-from app.widgets.basics import column, label, row, word
+from app.widgets.basics import button, column, label, row, word
 from app.widgets.fields import Choice
 from app.widgets.table import Table
 from app.widgets.table_model import TableColumn
@@ -31,7 +31,11 @@ class FaultList(QWidget):
         ]
         self.policy = bind(document, "missing", Choice(self.tr("Missing values"), options))
         hint = self.tr("A typical value is the column's median, or its most common category.")
-        header = row((self._heading, 1), word(self.tr("What to do:"), hint), self.policy)
+        again = self.tr("Read the corrected file, keeping your settings.")
+        self.reload_button = button(self.tr("Reload"), hint=again)
+        header = row(
+            (self._heading, 1), word(self.tr("What to do:"), hint), self.policy, self.reload_button
+        )
         self.setLayout(column(header, self.table))
         document.reviewed.connect(self._show)
 

@@ -82,6 +82,8 @@ class RoleList(QTableWidget):
             self._write(position, 0, column.name)
             self.setCellWidget(position, 1, choice)
             self.setColumnWidth(1, choice.sizeHint().width() + 16)
+        self.updateGeometries()
+        self.updateEditorGeometries()
         self.setColumnWidth(0, min(190, max(90, self.sizeHintForColumn(0) + 12)))
 
     def _show_roles(self) -> None:

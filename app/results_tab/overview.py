@@ -29,10 +29,10 @@ class Overview(QWidget):
         self.reset = button(tr("Show all"), self.plot.show_everything)
 
         target_heading = row((label(tr("Every target"), "heading"), 1), self.targets.search_box)
-        self._tables = split(
+        tables = split(
             panel(column(self.pilots)),
             panel(column(target_heading, self.targets, spacing=6)),
-            0.45,
+            0.2,
             Qt.Orientation.Vertical,
         )
         patterns = tr(
@@ -45,7 +45,7 @@ class Overview(QWidget):
         )
         hint = tr("Large markers are pilot sites. Scroll to zoom, drag to move, click to select.")
         picture = panel(column(axes, (self.plot, 1), label(hint, "muted"), spacing=6))
-        self.setLayout(column(split(self._tables, picture, 0.46)))
+        self.setLayout(column(split(tables, picture, 0.46)))
 
         self.across.edited.connect(self._draw)
         self.up.edited.connect(self._draw)
@@ -57,8 +57,8 @@ class Overview(QWidget):
         self._findings = findings
         self.pilots.set_columns(self._pilot_columns())
         self.targets.set_columns(self._target_columns())
-        share = min(0.55, 0.07 + 0.055 * len(findings.selected))
-        self._tables.setSizes([round(10_000 * share), round(10_000 * (1 - share))])
+        row_height = self.pilots.verticalHeader().defaultSectionSize()
+        self.pilots.setMinimumHeight(row_height * (min(len(findings.selected), 8) + 1) + 8)
         self._axes = plot_axes(findings.study)
         for default, choice in enumerate((self.across, self.up)):
             before = choice.currentText()
@@ -75,8 +75,7 @@ class Overview(QWidget):
         names, selected = study.sites.names, findings.selected
         groups = [study.targets[findings.spoken_for(site)] for site in selected]
         others = [
-            listing(names[group[group != site]], most=30)
-            or (tr("only itself") if group.size else "")
+            listing(np.where(group == site, tr("itself"), names[group]), most=30)
             for site, group in zip(selected, groups, strict=True)
         ]
         sizes = np.array([len(group) for group in groups])

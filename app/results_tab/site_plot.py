@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QToolTip
 
@@ -39,8 +39,13 @@ class SitePlot(Plot):
             self.item.addItem(part)
         self._labels = PointLabels(self.box)
         self.view.scene().sigMouseMoved.connect(self._hover)
+        self.view.viewport().installEventFilter(self)
         self.view.scene().sigMouseClicked.connect(self._click)
         self.recolour()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # The scene has no tooltips of its own, and would hide ours once the mouse rests.
+        return event.type() == QEvent.Type.ToolTip
 
     def show_sites(self, findings: Findings, across: Axis, up: Axis) -> None:
         self._findings = findings

@@ -70,13 +70,11 @@ class ResultsTab(Step):
             return
         result = findings.result
         self.headline.setText(summary.headline(findings))
-        self.verdict.setText(summary.verdict(result))
         figures = self.tr("Objective {}; lower bound {}.").format(
             rounded(result.objective, 8),
             self.tr("unknown") if result.lower_bound is None else rounded(result.lower_bound, 8),
         )
         self.verdict.setToolTip(tip(figures))
-        self.explanation.setText(summary.explanation(findings))
         self.notices.say("\n".join(filter(None, [summary.tie_notice(findings), *findings.notices])))
         for view in (self.overview, self.runners_up, self.rule_costs):
             view.show_findings(findings)
@@ -88,7 +86,12 @@ class ResultsTab(Step):
         if findings is None:
             return
         is_stale = self.document.project.is_out_of_date
-        warning = self.tr("Out of date: the settings have changed since this result was found.")
+        warning = self.tr("The settings have changed since this result was found.")
         again = self.tr("Solve again"), self.document.solve
         self.out_of_date.say(warning if is_stale else "", "warning", [again])
+        self.verdict.setText(
+            self.tr("Out of date") if is_stale else summary.verdict(findings.result)
+        )
+        earlier = self.tr("Under the earlier settings: {}") if is_stale else "{}"
+        self.explanation.setText(earlier.format(summary.explanation(findings)))
         set_look(self.verdict, "good" if findings.result.proven and not is_stale else "warning")

@@ -53,5 +53,5 @@ class ConvergenceChart(Plot):
             low = max(bound.min(), bound[-1] - reach)
             high = min(best.max(), best[-1] + reach)
             margin = 0.15 * (high - low) or 0.01 * high or 1.0
-            across, up = (0, seconds[-1] * 1.02), (low - margin / 3, high + margin)
+            across, up = (seconds[0] * 0.98, seconds[-1] * 1.02), (low - margin / 3, high + margin)
             self.box.setRange(xRange=across, yRange=up, padding=0)

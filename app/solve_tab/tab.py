@@ -115,6 +115,7 @@ class SolveTab(Step):
         document.scenario_changed.connect(self._show_status)
         document.reviewed.connect(self._show_review)
         self._show_running(False)
+        self._show_result()
 
     def _show_review(self) -> None:
         review, engine = self.document.review, self.document.scenario.engine
@@ -138,11 +139,12 @@ class SolveTab(Step):
             self._started = time.monotonic()
             self._clock.start()
             self.stop_button.setFocus()
+            self._show_status()
         else:
             self._clock.stop()
             # A result or a failure, if there is one, follows at once and says more.
-            self._reset(self.tr("Stopped, no answer yet"))
-        self._show_status()
+            self._show_result()
+            self.phase.setText(self.tr("Stopped, no answer yet"))
 
     def _reset(self, phase: str) -> None:
         self.phase.setText(phase)
@@ -180,13 +182,6 @@ class SolveTab(Step):
         if self.document.findings is None:
             return
         result = self.document.findings.result
-        endings = {
-            StopReason.GAP_REACHED: self.tr("Close enough"),
-            StopReason.TIME_LIMIT: self.tr("Time is up"),
-            StopReason.STOPPED: self.tr("Stopped"),
-        }
-        ending = endings.get(result.stop_reason, self.tr("Not proven"))
-        self.phase.setText(summary.verdict(result) if result.proven else ending)
         self.elapsed.setText(duration(result.seconds))
         self._show_figures(result.objective, result.lower_bound)
         self.chart.show_trace(result.trace)
@@ -198,8 +193,18 @@ class SolveTab(Step):
         if findings is None:
             self.status.clear()
         elif self.document.project.is_out_of_date:
+            self.phase.setText(self.tr("Out of date"))
             self.status.setText(
                 self.tr("The settings have changed since this search. Solve again.")
             )
         else:
+            endings = {
+                StopReason.GAP_REACHED: self.tr("Close enough"),
+                StopReason.TIME_LIMIT: self.tr("Time is up"),
+                StopReason.STOPPED: self.tr("Stopped"),
+            }
+            ending = endings.get(findings.result.stop_reason, self.tr("Not proven"))
+            self.phase.setText(
+                summary.verdict(findings.result) if findings.result.proven else ending
+            )
             self.status.setText(f"{summary.verdict(findings.result)}. {summary.headline(findings)}")

@@ -101,9 +101,11 @@ class NumberField(QLineEdit):
         self.setAccessibleName(name)
         self.setToolTip(tip(wanted))
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("000,000,000") + 20)
+        self._fit("")
+        self.textChanged.connect(self._fit)
         self._fits, self._may_be_blank, self._scale = fits, blank is not None, scale
         self._value: float | None = None
+        self._settled: float | None = None  # the value before the typing now under way
         self.textEdited.connect(self._read)
         self.editingFinished.connect(self._tidy)
 
@@ -114,6 +116,10 @@ class NumberField(QLineEdit):
         if value != self._value:
             self._value = value
             self._write()
+
+    def _fit(self, text: str) -> None:
+        widths = map(self.fontMetrics().horizontalAdvance, ("000,000,000", text[:20]))
+        self.setFixedWidth(max(widths) + 20)
 
     def event(self, event: QEvent) -> bool:
         return False if _asks_for_undo(event) else super().event(event)
@@ -132,9 +138,13 @@ class NumberField(QLineEdit):
     def _tidy(self) -> None:
         if self.property("look") == "invalid":
             QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), self.toolTip())
+            if self._value != self._settled:  # "200k" must not stand as 200
+                self._value = self._settled
+                self.edited.emit(self._value)
         self._write()
 
     def _write(self) -> None:
+        self._settled = self._value
         self.setText("" if self._value is None else exact(self._value / self._scale))
         set_look(self, "")
 

@@ -22,6 +22,13 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_WINDOWS_CODE_PAGES = [
+    *(f"cp{page}" for page in range(1250, 1259)),
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+]
 _SAMPLE = 200_000
 _NOT_TEXT = "It is not a table of text. Save it from Excel as “CSV UTF-8” or as a workbook."
 
@@ -69,7 +76,9 @@ def _legacy_encoding(data: bytes) -> str:
     western = sample.decode("cp1252", "replace")
     if sum(runs) < 1.5 * len(runs) and "\ufffd" not in western:
         return "cp1252"
-    guess = charset_normalizer.from_bytes(sample).best()
+    # Digits and separators between the words look like noise to the detector.
+    words = b" ".join(re.findall(rb"[\x40-\xff]*[\x80-\xff][\x40-\xff]*", sample))
+    guess = charset_normalizer.from_bytes(words, cp_isolation=_WINDOWS_CODE_PAGES).best()
     if guess is None:
         raise InputError(_NOT_TEXT)
     return guess.encoding

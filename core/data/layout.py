@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from core.data import limits
 from core.data.numbers import parse_number
@@ -44,6 +45,14 @@ def find_table(rows: list[list[str]]) -> Layout:
     end = _end_of_sites(lines, start)
     header = lines[start]
     body = [line for line in lines[start + 1 : end] if line.cells != header.cells]
+    repeats = end - start - 1 - len(body)
+    notices = []
+    if len(body) > 2 and _continues_header(header, body[0], body[1]):
+        second = body.pop(0)
+        header = _joined(header, second)
+        notices.append(
+            f"Row {second.number} ({quoted(second.text)}) is part of the heading, not a site."
+        )
     if not body:
         raise InputError("It has column names but no sites. Add one row for each site.")
     if header.numbers and header.numbers == body[0].numbers and not _lists_years(header):
@@ -54,12 +63,11 @@ def find_table(rows: list[list[str]]) -> Layout:
     limits.check_shape(len(body), header.filled)
     _check_widths(header, body)
 
-    notices = []
     for place, skipped in (("above", lines[:start]), ("below", lines[end:])):
         if skipped:
             texts = listing((quoted(line.text) for line in skipped), most=3)
             notices.append(f"Skipped {count(len(skipped), 'row')} {place} the table: {texts}.")
-    if repeats := end - start - 1 - len(body):
+    if repeats:
         notices.append(f"Skipped {count(repeats, 'row')} repeating the column names.")
 
     headers, columns = [], []
@@ -97,6 +105,33 @@ def _header_position(lines: list[_Line]) -> int:
             break
         start += 1
     return start
+
+
+def _is_incomplete(header: _Line, below: _Line) -> bool:
+    """Whether the heading alone leaves a column that `below` fills without a name of its own."""
+    names = [name for name, cell in zip(header.cells, below.cells, strict=False) if cell]
+    return "" in names or len(set(names)) < len(names)
+
+
+def _continues_header(header: _Line, line: _Line, site: _Line) -> bool:
+    """A row of units, years or subheadings, where the sites have measurements."""
+    pairs = list(zip(line.cells, site.cells, strict=False))
+    above_numbers = [cell for cell, value in pairs if _is_number(value)]
+    if not any(above_numbers) or not _lists_years(line) or (line.numbers and _lists_years(site)):
+        return False
+    place = next(position for position, (_, value) in enumerate(pairs) if value)
+    has_no_name = line.cells[place] in ("", *header.cells[place : place + 1])
+    return has_no_name or _is_incomplete(header, line)
+
+
+def _joined(header: _Line, second: _Line) -> _Line:
+    if not _is_incomplete(header, second):
+        return header
+    names, above = [], ""
+    for top, bottom in zip_longest(header.cells, second.cells, fillvalue=""):
+        above = top or above  # a merged heading fills only its first cell
+        names.append(f"{above} {bottom}".strip() if bottom not in ("", top) else top)
+    return _Line(header.number, names)
 
 
 def _end_of_sites(lines: list[_Line], start: int) -> int:

@@ -58,7 +58,11 @@ def parse_numbers(cells: Texts, mark: DecimalMark) -> Floats:
         else:
             return np.where(np.abs(values) < _LARGEST, values, np.nan)
     codes, spellings = pd.factorize(cells)
-    return np.array([parse_number(text, mark) for text in spellings], np.float64)[codes]
+    values = np.array([parse_number(text, mark) for text in spellings], np.float64)
+    percents = np.array([text.endswith("%") for text in spellings], bool)
+    if percents.any():  # beside 30%, a bare 0.3 may be either 30% or 0.3%
+        values[~percents & (values != 0) & (np.abs(values) <= 1)] = np.nan
+    return values[codes]
 
 
 def is_ambiguous(text: str) -> bool:
@@ -80,7 +84,8 @@ def weigh_marks(cells: Sequence[str], enough: int = 200) -> MarkEvidence:
     for text in cells:
         if "." not in text and "," not in text:
             continue
-        if is_ambiguous(text):
+        # Dollars and pounds are never written with a decimal comma.
+        if is_ambiguous(text) and not text.lstrip("-(").startswith(("$", "£")):
             ambiguous.append(text)
         elif not math.isnan(parse_number(text, "point")):
             point += 1

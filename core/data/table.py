@@ -153,10 +153,18 @@ class SiteTable:
         return self[id_column].cells
 
     def site_names(self, id_column: str | None, label_column: str | None) -> Texts:
-        """What to call each row. A name that several rows share gets the id as well."""
+        """What to call each row. A name that several rows share gets a qualifier."""
         ids = self.ids(id_column)
         if label_column is None:
-            return ids if id_column else "Row " + ids
+            return ids if id_column else "Site " + ids
         labels = np.where(self[label_column].cells == "", ids, self[label_column].cells)
         shared = pd.Series(labels).duplicated(keep=False).to_numpy() & (labels != ids)
-        return np.where(shared, labels + " (" + ids + ")", labels)
+        if not shared.any():
+            return labels
+        # The state tells two Clay Counties apart better than their codes do.
+        texts = (c.cells for c in self.columns if c.kind is Kind.CATEGORY and c.name != id_column)
+        for qualifier in (*texts, ids):
+            names = np.where(shared, labels + " (" + qualifier + ")", labels)
+            if len(set(names)) == len(names) and "" not in qualifier[shared]:
+                break
+        return names

@@ -29,6 +29,7 @@ def sheet_rows(data: bytes, sheet: str | None, cancel: CancelToken) -> list[list
             cells = book.get_sheet_by_name(_choose_sheet(book, sheet))
             if cells.height > limits.MAX_LINES:
                 raise limits.too_many_rows()
+            merged = cells.merged_cell_ranges or []
             values = cells.to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile, NotImplementedError, UnicodeError):
         raise InputError(
@@ -39,6 +40,11 @@ def sheet_rows(data: bytes, sheet: str | None, cancel: CancelToken) -> list[list
     for row in values:
         cancel.check()
         rows.append([_as_text(value) for value in row])
+    for (top, left), (bottom, right) in merged:
+        # A cell merged down a column is meant for each of those rows. One merged across is a title.
+        if left == right and top < len(rows) and left < len(rows[top]):
+            for covered in rows[top + 1 : bottom + 1]:
+                covered[left] = rows[top][left]
     return rows
 
 

@@ -56,6 +56,8 @@ def _check_known(study: Study, selected: Indices) -> None:
 
 def comparison(own: OwnChoice, best: Result) -> str:
     other = "the best choice" if best.proven else "the best choice found"
+    if own.broken_rules:
+        other += " within your rules"
     if math.isclose(own.objective, best.objective, rel_tol=TIE):
         return f"Your choice is as good as {other}."
     if best.objective == 0:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Floats, Indices, Mask
+from core.data.numbers import parse_number
 from core.data.table import Column, Kind, SiteTable
 from core.errors import InputError
 from core.scenario.rules import PerDivision, Quota
@@ -19,6 +20,7 @@ from core.words import listing, quoted
 class Fault(StrEnum):
     MISSING = "is missing"
     NOT_A_NUMBER = "is not a number"
+    NOT_A_PERCENTAGE = "lacks the % sign that other cells have"
     NOT_YES_OR_NO = "is neither yes nor no"
     NEGATIVE = "is negative"
     NO_ID = "has no id"
@@ -27,7 +29,7 @@ class Fault(StrEnum):
     @property
     def is_gap(self) -> bool:
         """Whether leaving the site out or filling the cell in is a fair remedy."""
-        return self in (Fault.MISSING, Fault.NOT_A_NUMBER, Fault.NOT_YES_OR_NO)
+        return self not in (Fault.NEGATIVE, Fault.NO_ID, Fault.REPEATED_ID)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +87,18 @@ def find_faults(table: SiteTable, scenario: Scenario) -> list[FaultyCells]:
     for need in needs(table, scenario):
         values = need.column.read(need.kind)
         if (gaps := np.isnan(values) & need.rows).any():
-            unreadable = Fault.NOT_A_NUMBER if need.kind is Kind.NUMBER else Fault.NOT_YES_OR_NO
             note(need.column, Fault.MISSING, gaps & need.column.is_blank)
-            note(need.column, unreadable, gaps & ~need.column.is_blank)
+            unreadable = gaps & ~need.column.is_blank
+            if need.kind is Kind.NUMBER:
+                fractions = unreadable.copy()
+                alone = (
+                    parse_number(c, need.column.decimal_mark) for c in need.column.cells[unreadable]
+                )
+                fractions[unreadable] = [abs(value) <= 1 for value in alone]
+                note(need.column, Fault.NOT_A_PERCENTAGE, fractions)
+                note(need.column, Fault.NOT_A_NUMBER, unreadable & ~fractions)
+            else:
+                note(need.column, Fault.NOT_YES_OR_NO, unreadable)
         if not need.may_be_negative:
             note(need.column, Fault.NEGATIVE, (values < 0) & need.rows)
     return [FaultyCells(*key, np.flatnonzero(rows)) for key, rows in found.items()]

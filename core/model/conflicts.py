@@ -36,9 +36,8 @@ class RulesClash(PilotSitesError):
         self.sentences = [constraint.sentence for constraint in constraints]
         alone = len(constraints) == 1
         self.heading = "This rule cannot be met:" if alone else "These rules cannot all be met:"
-        self.advice = (
-            "Other rules clash too. To begin with:" if more else "Any one of these would do:"
-        )
+        choice = "This would do:" if len(remedies) == 1 else "Any one of these would do:"
+        self.advice = "Other rules clash too. To begin with:" if more else choice
         super().__init__(
             " ".join([self.heading, *self.sentences, self.advice, *map(str, remedies)])
         )

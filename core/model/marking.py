@@ -52,13 +52,13 @@ def marked(table: SiteTable, scenario: Scenario, mark: Mark) -> Mask:
 def with_mark(
     table: SiteTable, scenario: Scenario, mark: Mark, rows: Indices, state: bool
 ) -> Scenario:
-    """Tick or untick rows. A site that must host may host, and one that may not need not."""
+    """Tick or untick rows. A tick replaces an opposite tick, but never overrules the data."""
     ids = list(table.ids(scenario.id_column)[rows])
     if mark is Mark.TARGET:
         return _with_members(table, scenario, "targets", rows, state)
     if mark is Mark.MUST_HOST:
         scenario = _with_named(scenario, MustHost, ids, state)
-        return with_mark(table, scenario, Mark.MAY_HOST, rows, True) if state else scenario
+        return _with_named(scenario, CannotHost, ids, False) if state else scenario
     if state:
         scenario = _with_named(scenario, CannotHost, ids, False)
         return _with_members(table, scenario, "candidates", rows, True)

@@ -1,20 +1,24 @@
 """The rows in use, with every value the scenario needs present and checked."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from core.arrays import Floats, Indices, Mask, Texts
-from core.data.table import Kind, SiteTable, fold
+from core.data.table import Kind, SiteTable
 from core.errors import DataError, InputError, MissingValuesError
 from core.model.cells import Fault, FaultyCells, Need, find_faults, meets, needs
 from core.scenario.scenario import Scenario
 from core.scenario.subsets import Listed, Subset
 from core.words import count, listing, quoted, rounded
 
-_TOTALS = {"total", "totals", "grand total", "sum", "all", "average", "mean", "world"}
+_TOTAL = re.compile(
+    r"(.* )?((sub)?totals?|average|mean|median)( .*)?|sum|all( .*)?|overall|world", re.I
+)
+_NO_VALUE_CODES = (-99, -999, -9999, -99999, 9999, 99999, 999999)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,14 +98,29 @@ def prepare_sites(table: SiteTable, scenario: Scenario) -> Sites:
                 filled[key] = np.where(gaps, typical, values)
                 column, sites = quoted(need.column.name), listing(names[gaps])
                 notices.append(f"Filled in {column} with {wording} for {sites}.")
-    if totals := [name for name in names[in_use] if fold(name) in _TOTALS]:
+    if totals := [name for name in names[in_use] if _TOTAL.fullmatch(name)]:
         notices.append(
             f"{listing(map(quoted, totals))} may be a total rather than a site. "
             "If so, delete that row from the file: it distorts the choice."
         )
+    notices += _suspicious_codes(table, scenario, names, in_use)
     rows = np.flatnonzero(in_use)
     left_out = frozenset(ids[~in_use])
     return Sites(table, rows, ids[rows], names[rows], left_out, filled, tuple(notices))
+
+
+def _suspicious_codes(
+    table: SiteTable, scenario: Scenario, names: Texts, in_use: Mask
+) -> Iterator[str]:
+    for covariate in scenario.covariates:
+        values = table[covariate.column].read(covariate.kind)
+        coded = np.isin(values, _NO_VALUE_CODES) & in_use
+        others = np.abs(values[~coded & ~np.isnan(values)])
+        if coded.any() and others.size and np.abs(values[coded]).min() > others.max():
+            yield (
+                f"{quoted(covariate.column)} is {rounded(values[coded][0])} for "
+                f"{listing(names[coded])}. If that stands for no value, empty those cells."
+            )
 
 
 def _refuse_faults(faults: list[FaultyCells], names: Texts, scenario: Scenario) -> None:
@@ -111,7 +130,8 @@ def _refuse_faults(faults: list[FaultyCells], names: Texts, scenario: Scenario) 
             repeated = listing(map(quoted, dict.fromkeys(cells.column.cells[cells.rows])))
             raise DataError(
                 f"The id column {column} repeats {repeated}. "
-                "Keep one row for each site, or choose another column as the id."
+                "Keep one row for each site, or choose another column as the id. "
+                "If different sites share a name, use this column as the name instead."
             )
         if cells.fault is Fault.NO_ID:
             raise DataError(

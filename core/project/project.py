@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from core.data.table import SiteTable
+from core.errors import InputError
 from core.findings.findings import Findings
 from core.scenario.scenario import Scenario
+from core.words import listing, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +15,15 @@ class Project:
     scenario: Scenario
     findings: Findings | None = None
     credit: str = ""  # where the data come from
+
+    def with_table(self, table: SiteTable) -> "Project":
+        """The same settings on a corrected table, not yet solved."""
+        if absent := sorted(self.scenario.columns - set(table.names)):
+            raise InputError(
+                f"{quoted(table.source)} no longer has {listing(map(quoted, absent))}, which the "
+                "settings use. Put that back, stop using it, or open the file as a new project."
+            )
+        return Project(table, self.scenario, credit=self.credit)
 
     @property
     def is_out_of_date(self) -> bool:

@@ -7,12 +7,15 @@ from core.scenario.scenario import Scenario
 from core.scenario.subsets import Condition
 
 
+def is_division(column: Column) -> bool:
+    return column.kind is Kind.CATEGORY and 1 < len(column.levels) <= len(column.cells) / 2
+
+
 def division_columns(table: SiteTable) -> list[str]:
-    """Every column, the likeliest divisions first: text whose values repeat."""
+    """Every column, the likeliest divisions first."""
 
     def unlikeliness(column: Column) -> tuple[bool, bool]:
-        is_text = column.kind is Kind.CATEGORY
-        return not (is_text and 1 < len(column.levels) <= len(table) / 2), not is_text
+        return not is_division(column), column.kind is not Kind.CATEGORY
 
     return [column.name for column in sorted(table.columns, key=unlikeliness)]
 

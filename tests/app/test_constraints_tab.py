@@ -61,10 +61,10 @@ def test_fixed_costs_ask_for_c(with_towns):
 def test_text_that_is_no_number_is_marked_and_changes_nothing(with_towns):
     user, field = with_towns, with_towns.window.solve_tab.time_limit
     user.go_to("Solve")
-    user.type(field, "soon")
-    assert (field.property("look"), user.document.scenario.time_limit) == ("invalid", 300)
+    user.type(field, "5 min")
+    assert field.property("look") == "invalid"
     user.press(Qt.Key.Key_Return, Qt.KeyboardModifier.NoModifier)
-    assert field.text() == "300"
+    assert (field.text(), user.document.scenario.time_limit) == ("300", 300)
 
 
 def test_typing_a_number_is_one_undo_step(with_towns):

@@ -3,7 +3,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from app import theme
-from tests.app.user import LEFT, shown
+from tests.app.user import LEFT, Button, shown
 from tests.samples import TOWNS
 
 
@@ -55,3 +55,18 @@ def test_copied_names_stay_text_in_a_spreadsheet(user, write):
     user.press(Qt.Key.Key_C)
     assert QApplication.clipboard().text().splitlines() == ["Site\tx", "'=1+1\t-2"]
     QApplication.clipboard().clear()
+
+
+def test_a_corrected_file_is_reloaded_with_the_settings_kept(user, write):
+    user.open_table(write(TOWNS.replace("B,2", "B,two")))
+    tab = user.window.data_tab
+    user.choose(tab.roles.choices["Region"], "Ignored")
+    write(TOWNS.replace("Income", "Wealth"))
+    user.will_answer(Button.Ok)
+    user.click(tab.faults.reload_button)
+    assert "no longer has “Income”" in user.messages[-1]
+    write(TOWNS)
+    user.click(tab.faults.reload_button)
+    assert not tab.faults.isVisible()
+    assert tab.roles.choices["Region"].currentText() == "Ignored"
+    assert user.window.isWindowModified()

@@ -106,7 +106,7 @@ def test_an_own_choice_is_scored_without_outdating_the_result(with_towns, overvi
     user.go_to("own choice", tab.views)
     for name in "AF":
         user.click_cell(tab.own_choice.table, name, "Your choice")
-    assert tab.own_choice.verdict.text() == "Your choice scores 57.1% worse than the best choice."
+    assert tab.own_choice.verdict.text().startswith("Your choice scores 57.1% worse than the best")
     assert "ranks 7th of 11" in tab.own_choice.details.text()
     assert "may host" in tab.own_choice.rules.text()
     assert not tab.out_of_date.isVisible()

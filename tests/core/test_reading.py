@@ -160,3 +160,40 @@ def test_a_workbook_is_limited_by_its_unpacked_size(tmp_path, monkeypatch):
         archive.writestr("xl/sheet.xml", " " * 100_000)
     with pytest.raises(InputError, match="limit"):
         read_table(tmp_path / "big.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("heading", "names"),
+    [
+        (",Poverty,Poverty\nName,2019,2020\n", ["Name", "Poverty 2019", "Poverty 2020"]),
+        ("Name,Poverty,Income\n,%,dollars\n", ["Name", "Poverty", "Income"]),
+    ],
+)
+def test_a_second_row_of_headings_is_no_site(write, heading, names):
+    table = read_table(write(heading + "A,1,2\nB,3,4\nC,5,6\n"))
+    assert (table.names, list(table["Name"].cells)) == (names, ["A", "B", "C"])
+    assert "part of the heading" in table.notices[0]
+
+
+def test_a_fraction_among_percentages_is_not_taken_for_one(write):
+    values = read_table(write("Site,Income\nA,10%\nB,0.12\nC,30\n"))["Income"].read(Kind.NUMBER)
+    assert list(values) == pytest.approx([10, math.nan, 30], nan_ok=True)
+
+
+def test_dollars_group_their_thousands(write):
+    assert contents(read_table(write('Site,Income\nA,"$10,000"\nB,$950\n')))[2] == [10_000, 950]
+
+
+def test_windows_cyrillic(write):
+    text = "Site,Income\nОмск,2\nТула,3\nНовосибирск,4\nВладимир,5\n"
+    assert contents(read_table(write(text.encode("cp1251"))))[1][:2] == ["Омск", "Тула"]
+
+
+def test_a_cell_merged_down_a_column_holds_for_each_row(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "merged.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(1, 1, ["Region", "Site", "Income"])
+        sheet.merge_range(2, 1, 3, 1, "North")
+        sheet.write_row(2, 2, ["A", 2])
+        sheet.write_row(3, 2, ["B", 3])
+    assert list(read_table(tmp_path / "merged.xlsx")["Region"].cells) == ["North", "North"]

@@ -35,7 +35,7 @@ def test_each_column_gets_a_role():
         *(Role.LATITUDE, Role.LONGITUDE, Role.WEIGHT, Role.COST, Role.MAY_HOST, Role.TARGET),
     ]
     assert table["region"].levels == ["N", "S"]
-    assert list(table.site_names("fips", "name")) == ["Ash (01)", "Elm", "Oak", "Ash (04)"]
+    assert list(table.site_names("fips", "name")) == ["Ash (N)", "Elm", "Oak", "Ash (S)"]
 
 
 def test_numeric_codes_and_long_lists_of_divisions_are_not_covariates():
@@ -75,5 +75,5 @@ def test_ticks_become_rules_and_never_contradict_each_other():
     scenario = with_mark(table, scenario, Mark.MAY_HOST, first, False)
     assert scenario.rules == (CannotHost(ids=("A",)),)
     scenario = with_mark(table, scenario, Mark.MUST_HOST, last, True)
-    assert list(marked(table, scenario, Mark.MAY_HOST)) == [False, *[True] * 5]
+    assert list(marked(table, scenario, Mark.MAY_HOST)) == [False, *[True] * 4, False]
     assert list(marked(table, scenario, Mark.MUST_HOST)) == [*[False] * 5, True]

@@ -33,6 +33,7 @@ def test_numbers_are_standardised_and_the_rest_are_not():
         ({"Site": "ABCA", "x": [1, 2, 3, 4]}, "“Site” repeats “A”"),
         ({"Site": ["A", "B", "", "D"], "x": [1, 2, 3, 4]}, "empty for site number 3"),
         ({"x": [1, 2, "about 3", 4]}, r"“x” is not a number for C \(“about 3”\)"),
+        ({"x": ["10%", "20%", 0.3, "40%"]}, "“x” lacks the % sign .* for C"),
         ({"x": [1, 2, "..", 4]}, "“x” is missing for C"),
         ({"x": [1, 2, -666666666, 4]}, "“x” is not a number for C"),
         ({"x": [1, 2, 3, 4], "Cost": [5, -5, 5, 6]}, "“Cost” is negative for B"),
@@ -108,3 +109,7 @@ def test_spellings_of_one_level_are_one_level():
 
 def test_amounts_with_units_do_not_pass_for_a_category_in_silence():
     assert "start with a digit" in study_of(x=["2 kg", "2 kg", "3 kg", "9"]).notices[0]
+
+
+def test_a_code_for_no_value_is_pointed_out():
+    assert "-999 for C" in study_of(x=[20, 30, -999, 70]).notices[0]
