@@ -1,7 +1,6 @@
 """Questions asked of a result, each of which takes further searches."""
 
 import contextlib
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -16,6 +15,7 @@ from core.solvers.engines import Run, solve_problem
 from core.solvers.search import TIE, Limits
 
 MOST_RUNNERS_UP = 100
+_LOOSEST_GAP = 0.02
 # Told how many of the searches are done.
 Counter = Callable[[int], None]
 
@@ -24,13 +24,20 @@ def _positions(findings: Findings) -> Indices:
     return np.searchsorted(findings.study.candidates, findings.selected)
 
 
+def _limits(findings: Findings) -> Limits:
+    """Where the result itself is not proven, a follow-up need not be pinned down more closely."""
+    result = findings.result
+    slack = 0.0 if result.proven else min(2 * (result.gap or 0), _LOOSEST_GAP)
+    return Limits(result.scenario.time_limit, max(result.scenario.gap, slack))
+
+
 def add_runners_up(
     findings: Findings, how_many: int, cancel: CancelToken, on_done: Counter = lambda done: None
 ) -> Findings:
     """They share one time limit. Stop keeps those found so far."""
     study, result = findings.study, findings.result
     scenario = result.scenario
-    run = Run(scenario.engine, Limits(scenario.time_limit, scenario.gap), cancel=cancel)
+    run = Run(scenario.engine, _limits(findings), cancel=cancel)
     found: list[Alternative] = []
     problem = study.problem(cancel)
     with contextlib.suppress(Cancelled):
@@ -67,17 +74,15 @@ def add_rule_costs(
     """Solve again without each rule in turn, each with a share of the time limit."""
     study, scenario = findings.study, findings.result.scenario
     problem, rules = study.problem(cancel), study.rules
-    seconds = scenario.time_limit and scenario.time_limit / max(1, len(rules))
     # Without a rule there may be far more selections than the user agreed to enumerate.
     engine = "auto" if scenario.engine == "enumerate" else scenario.engine
-    costs = []
+    run = Run(engine, _limits(findings), cancel=cancel)
+    costs: list[RuleCost] = []
     with contextlib.suppress(Cancelled):
         for rule in rules:
             rows = study.rows_for_candidates([other for other in rules if other is not rule])
-            run = Run(
-                engine, Limits(seconds, scenario.gap), cancel=cancel, started=time.monotonic()
-            )
-            solution = solve_problem(replace(problem, rows=rows), run, _positions(findings))
+            share = run.share(len(rules) - len(costs))
+            solution = solve_problem(replace(problem, rows=rows), share, _positions(findings))
             assert solution is not None  # the result itself keeps the other rules
             costs.append(
                 RuleCost(

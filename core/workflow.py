@@ -71,8 +71,9 @@ def solve_study(
     objective = study.score(selected)
     ties: list[Indices] = []
     with contextlib.suppress(Cancelled):  # after Stop, the answer matters more than its twins
-        contenders = np.union1d(
-            solution.contenders, chosen := np.searchsorted(study.candidates, selected)
+        chosen = np.searchsorted(study.candidates, selected)
+        contenders = np.concatenate(
+            [np.setdiff1d(chosen, solution.contenders), solution.contenders]
         )
         ties = [study.candidates[tie] for tie in find_ties(problem, chosen, contenders, cancel)]
     # The earliest rows win, so that the selection does not depend on the engine.
@@ -96,7 +97,7 @@ def solve_study(
 
 def _check(study: Study, cancel: CancelToken) -> None:
     check_rules(study, cancel)
-    check_engine(study.scenario.engine)
+    check_engine(study.scenario.engine, len(study.candidates) * len(study.targets))
     if study.scenario.engine == "enumerate":
         study.selections.refuse_if_hopeless()
 

@@ -47,7 +47,7 @@ def photograph(window: MainWindow) -> None:
     open_example(2)
     window.constraints_tab.k.setValue(25)
     window.document.solve()
-    pause(3)
+    settle()
     save("solve", window.solve_tab)
     window.document.open(None)
     window.close()

@@ -3,6 +3,7 @@
 python packaging/run.py [ARGUMENTS]        start; arguments go to `pilotsites`
 python packaging/run.py test [ARGUMENTS]   run the tests; arguments go to pytest
 python packaging/run.py lint               check style, types and the direction of imports
+python packaging/run.py benchmark [GROUPS] measure the solver
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 STAMP = ENVIRONMENT / "installed.txt"
+EXTRA_FOR_TASK = {"test": "dev", "lint": "dev", "benchmark": "benchmark"}
 
 # What Qt loads on Linux, and the Debian or Ubuntu package that holds each library.
 QT_LIBRARIES = {
@@ -83,26 +85,27 @@ def install_system_packages(for_tests: bool) -> None:
     run(*apt, "install", "--yes", "--no-install-recommends", *missing)
 
 
-def install_project(for_development: bool) -> None:
+def install_project(extra: str) -> None:
     """Does nothing once done, until the dependencies change or the folder moves."""
     recipe = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
     installed = STAMP.read_text().split() if STAMP.exists() else []
-    if recipe in installed and ("dev" in installed or not for_development):
+    if recipe in installed and (extra in installed or not extra):
         return
     print("Setting up PilotSites. This takes a few minutes, once.", file=sys.stderr)
     if recipe not in installed:
         run(sys.executable, "-m", "venv", "--clear", ENVIRONMENT)
-    target = ".[dev]" if for_development else "."
+        installed = [recipe]
+    target = f".[{extra}]" if extra else "."
     run(PROGRAMS / "python", "-m", "pip", "install", "--quiet", "--editable", target)
-    STAMP.write_text(f"{recipe} {'dev' if for_development else ''}")
+    STAMP.write_text(" ".join([*installed, extra]))
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script is the one that meets old Pythons)
         sys.exit("PilotSites needs Python 3.11 or newer. Install it and run this again.")
-    task = arguments[0] if arguments and arguments[0] in ("test", "lint") else "start"
+    task = arguments[0] if arguments and arguments[0] in EXTRA_FOR_TASK else "start"
     install_system_packages(for_tests=task == "test")
-    install_project(for_development=task != "start")
+    install_project(EXTRA_FOR_TASK.get(task, ""))
     if task == "lint":
         run(PROGRAMS / "ruff", "check", ".")
         run(PROGRAMS / "ruff", "format", "--check", ".")
@@ -111,6 +114,14 @@ def main(arguments: list[str]) -> int:
         return 0
     if task == "test":
         return subprocess.call([PROGRAMS / "python", "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    if task == "benchmark":
+        command: list[str | Path] = [
+            PROGRAMS / "python",
+            "-m",
+            "tests.benchmarks.run",
+            *arguments[1:],
+        ]
+        return subprocess.call(command, cwd=ROOT)
     program = subprocess.Popen([PROGRAMS / "pilotsites", *arguments])
     while True:
         try:

@@ -36,7 +36,10 @@ class CovariateDistance:
     notices: tuple[str, ...]
 
     def between(self, hosts: Indices, targets: Indices) -> Floats:
-        distances: Floats = cdist(self.points[hosts], self.points[targets], self.norm)
+        # Usually every site is a target, and copying them all would cost more than the distances.
+        everyone = len(targets) == len(self.points) and bool((np.diff(targets) == 1).all())
+        ends = self.points if everyone else self.points[targets]
+        distances: Floats = cdist(self.points[hosts], ends, self.norm)
         return distances if self.exponent == 1 else distances**self.exponent
 
 

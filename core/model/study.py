@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Indices, blocks
+from core.arrays import Floats, Indices
 from core.cancel import CancelToken
 from core.data.table import SiteTable
 from core.errors import DataError, InputError
@@ -12,15 +12,16 @@ from core.model.distance import Distance, covariate_distance
 from core.model.encoding import Encoding, encode
 from core.model.objective import Objective, build_objective
 from core.model.own_distance import own_distance
+from core.model.pair_costs import PairCosts
 from core.model.rule_rows import Constraint, compile_constraints
 from core.model.sites import Sites, prepare_sites
 from core.scenario.scenario import Scenario
 from core.solvers.enumeration import Selections
-from core.solvers.problem import MedianProblem, PoolingProblem, Problem
+from core.solvers.problem import MOST_HELD_PAIRS, PoolingProblem, Problem, StreamedProblem
 from core.solvers.rows import Rows
 
-# Candidates times targets. Their costs are held in memory, at 8 bytes each.
-MAX_PAIRS = 25_000_000
+# Pilot sites times targets: a search holds the costs of several selections at once.
+MAX_SELECTED_PAIRS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,13 +90,11 @@ class Study:
         common = objective.opening_costs[self.candidates], self.scenario.k, rows
         if objective.pools:
             return PoolingProblem(*common, objective.precisions[self.candidates])
-        costs = np.empty((len(self.candidates), len(self.targets)))
-        for block in blocks(
-            len(costs), len(self.targets) * (1 + self.encoding.matrix.shape[1] // 50)
-        ):
-            cancel.check()
-            costs[block] = self.reliance(self.candidates[block]) * objective.weights
-        return MedianProblem(*common, costs)
+        source = PairCosts(self.distance, objective, self.candidates, self.targets)
+        problem = StreamedProblem(*common, source)
+        if problem.candidates * problem.targets > MOST_HELD_PAIRS:
+            return problem
+        return problem.on(np.arange(problem.candidates), cancel.check)
 
 
 def prepare_study(table: SiteTable, scenario: Scenario) -> Study:
@@ -106,11 +105,10 @@ def prepare_study(table: SiteTable, scenario: Scenario) -> Study:
     targets = np.flatnonzero(sites.members(scenario.targets))
     if not targets.size:
         raise InputError("No site is a target. Mark the sites where the policy might be adopted.")
-    if len(candidates) * len(targets) > MAX_PAIRS:
+    if min(scenario.k, len(candidates)) * len(targets) > MAX_SELECTED_PAIRS:
         raise InputError(
-            f"{len(candidates):,} possible hosts and {len(targets):,} targets make more than the "
-            f"{MAX_PAIRS:,} pairs that can be compared. Let at most "
-            f"{MAX_PAIRS // len(targets):,} sites host, or use fewer targets."
+            f"With {len(targets):,} targets, at most {MAX_SELECTED_PAIRS // len(targets):,} pilot "
+            "sites fit in memory. Choose fewer, or use fewer targets."
         )
     distance: Distance
     if scenario.metric == "matrix":  # covariates then serve only to plot by

@@ -2,23 +2,22 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from core.arrays import Indices
 from core.cancel import Cancelled, CancelToken
-from core.errors import SolverError
-from core.solvers import finish, pooling, swaps
+from core.errors import InputError, SolverError
+from core.solvers import finish, pooling
 from core.solvers.backend import Backend
+from core.solvers.branching import Tree
 from core.solvers.command_solvers import Cbc, Highs
 from core.solvers.enumeration import Selections, try_all
-from core.solvers.feasibility import find_selection
+from core.solvers.first_answer import first_assignment, first_pooling
 from core.solvers.gurobi import Gurobi
 from core.solvers.lagrangian import tighten_bound
-from core.solvers.problem import MedianProblem, Problem
+from core.solvers.problem import MOST_HELD_PAIRS, AssignmentProblem, MedianProblem, Problem
 from core.solvers.search import (
     Halt,
     Limits,
@@ -29,6 +28,10 @@ from core.solvers.search import (
     TracePoint,
 )
 
+_OWN_SEARCH = "branch-and-bound"
+_PAPER_SIZED_PAIRS = 2_500
+_NODES_ON_TRIAL = 500
+_WIDE_GAP = 0.02
 # Each engine's solvers, in the order in which they take over from one that fails.
 _BACKENDS: dict[str, tuple[Backend, ...]] = {
     "auto": (Cbc(), Highs()),
@@ -48,6 +51,12 @@ class Run:
     cancel: CancelToken = field(default_factory=CancelToken)
     started: float = field(default_factory=time.monotonic)  # the time limit counts from here
 
+    def share(self, searches: int) -> "Run":
+        """For one of several searches that are to divide the time left."""
+        now, seconds = time.monotonic(), self.limits.seconds
+        each = None if seconds is None else (self.started + seconds - now) / searches
+        return replace(self, limits=Limits(each, self.limits.gap), started=now)
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -56,38 +65,38 @@ class Solution:
     bound: float
     reason: StopReason
     engine: str
-    contenders: Indices  # every selection as good as this one lies within these sites
+    contenders: Indices  # best first; every selection as good as this lies within these sites
     notices: tuple[str, ...]
     trace: tuple[TracePoint, ...]
     log: tuple[str, ...]
 
 
-def check_engine(engine: str) -> None:
+def check_engine(engine: str, pairs: int = 0) -> None:
     """CBC has a stand-in, but someone who asks for Gurobi should hear that it is not there."""
     if engine == "gurobi":
         Gurobi().check()
+    if engine in ("cbc", "highs", "gurobi") and pairs > MOST_HELD_PAIRS:
+        raise InputError(
+            f"An integer program for {pairs:,} pairs of sites would not fit in memory; the limit "
+            f"is {MOST_HELD_PAIRS:,}. Use the automatic engine, or let fewer sites host."
+        )
 
 
 def solve_problem(problem: Problem, run: Run, start: Indices | None = None) -> Solution | None:
     """The best selection found, no worse than `start`; None if the rules allow none."""
     search: Search[Any] = Search(problem, run.limits, run.on_progress, run.cancel, run.started)
-    search.engine = run.engine
+    search.engine = _OWN_SEARCH if run.engine == "auto" else run.engine
     reason = StopReason.SOLVER_FAILED
     try:
-        if not _first_answer(search, start):
+        search.enter(Phase.FIRST_ANSWER)
+        if start is not None:
+            search.offer(start)
+        if isinstance(problem, AssignmentProblem):
+            _solve_assignment(search, run.engine)
+        elif first_pooling(search):
+            _finish(search, run.engine, partial(pooling.close_gap, search))
+        if not search.best.size:
             return None
-        if run.engine == "enumerate":
-            search.enter(Phase.PROVING)
-            sizing = problem.rows, problem.k, problem.opening_costs, problem.targets
-            try_all(search, Selections.worth_trying(*sizing))
-        elif isinstance(problem, MedianProblem):
-            search.enter(Phase.BOUNDING)
-            reduction = tighten_bound(search)
-            search.contenders = reduction.sites
-            if search.objective > 0:
-                _with_a_backend(search, run.engine, partial(finish.close_gap, search, reduction))
-        else:
-            _with_a_backend(search, run.engine, partial(pooling.close_gap, search))
     except Halt as halt:
         if not search.best.size:
             raise Cancelled from None
@@ -106,7 +115,49 @@ def solve_problem(problem: Problem, run: Run, start: Indices | None = None) -> S
     )
 
 
-def _with_a_backend(search: Search[Any], engine: str, close_gap: Callable[[Backend], None]) -> None:
+def _solve_assignment(search: Search[AssignmentProblem], engine: str) -> None:
+    problem = search.problem
+    sample = first_assignment(search)
+    if sample is None or search.objective == 0:
+        return
+    if isinstance(problem, MedianProblem):
+        search.raise_bound(
+            float(problem.pair_costs.min(axis=0).sum() + problem.opening_costs.min())
+        )
+    if engine == "enumerate":
+        _enumerate(search)
+        return
+    search.enter(Phase.BOUNDING)
+    reduction = tighten_bound(search, sample)
+    pairs = len(reduction.sites) * problem.targets
+    if pairs > MOST_HELD_PAIRS:
+        raise Halt(StopReason.TOO_LARGE)
+    if engine == "auto" and problem.candidates * problem.targets > _PAPER_SIZED_PAIRS:
+        search.enter(Phase.PROVING)
+        tree = Tree(search, reduction)
+        tree.explore(_NODES_ON_TRIAL)
+        # Rules that prices capture badly leave a wide gap, which is an integer program's job.
+        if not (len(problem.rows.limits) and search.gap > _WIDE_GAP and pairs <= finish.MAX_PAIRS):
+            tree.explore()
+            search.log(f"Branching ended after {tree.visited:,} nodes.")
+            return
+    if search.objective > 0:
+        _finish(search, engine, partial(finish.close_gap, search, reduction))
+
+
+def _enumerate(search: Search[Problem]) -> None:
+    search.enter(Phase.PROVING)
+    problem = search.problem
+    try_all(
+        search,
+        Selections.worth_trying(problem.rows, problem.k, problem.opening_costs, problem.targets),
+    )
+
+
+def _finish(search: Search[Problem], engine: str, close_gap: Callable[[Backend], None]) -> None:
+    if engine == "enumerate":
+        _enumerate(search)
+        return
     for position, backend in enumerate(_BACKENDS[engine]):
         if position:
             search.notices[-1] += f" {backend.title} took over."
@@ -119,28 +170,3 @@ def _with_a_backend(search: Search[Any], engine: str, close_gap: Callable[[Backe
             search.notices.append(str(error))
         except OSError as error:  # a full disk, say; the answer in hand still stands
             search.notices.append(f"{backend.title} could not run: {error.strerror}.")
-
-
-def _first_answer(search: Search[Any], start: Indices | None) -> bool:
-    search.enter(Phase.FIRST_ANSWER)
-    problem = search.problem
-    is_median = isinstance(problem, MedianProblem)
-    greedy = swaps.greedy if is_median else pooling.greedy
-    selection = greedy(search, np.flatnonzero(problem.rows.forced()[0]))
-    if start is not None:
-        search.offer(start)
-    if not problem.allows(selection) and not search.best.size:
-        lawful = find_selection(problem.all_rows, search.cancel)
-        if lawful is None:
-            return False
-        selection = greedy(search, lawful)
-    search.offer(selection)
-    everywhere = np.arange(problem.candidates)[np.newaxis]
-    service = (
-        problem.pair_costs.min(axis=0).sum() if is_median else problem.service_costs(everywhere)[0]
-    )
-    search.raise_bound(float(service + problem.opening_costs.min()))
-    search.report()
-    if is_median:
-        swaps.improve(search, search.best)
-    return True

@@ -10,7 +10,7 @@ from core.errors import SolverError
 from core.solvers import swaps
 from core.solvers.backend import SCALED_OBJECTIVE, Backend, solve_relaxation
 from core.solvers.lagrangian import Reduction
-from core.solvers.problem import MedianProblem
+from core.solvers.problem import AssignmentProblem, MedianProblem
 from core.solvers.program import Trimmed, build_program
 from core.solvers.rows import Rows
 from core.solvers.search import Halt, Phase, Search, StopReason
@@ -21,18 +21,19 @@ MAX_PAIRS = 400_000
 _WHOLE_PROGRAM_PAIRS = 900
 
 
-def close_gap(search: Search[MedianProblem], reduction: Reduction, backend: Backend) -> None:
-    whole, sites = search.problem, reduction.sites
+def close_gap(search: Search[AssignmentProblem], reduction: Reduction, backend: Backend) -> None:
+    sites = np.sort(reduction.sites)
+    whole = search.problem.on(sites, search.checkpoint)
     scale = SCALED_OBJECTIVE / search.objective
     # A cost far above the best objective rules a choice out just as well when it is capped.
     problem = MedianProblem(
-        np.minimum(whole.opening_costs[sites] * scale, 2 * SCALED_OBJECTIVE),
+        np.minimum(whole.opening_costs * scale, 2 * SCALED_OBJECTIVE),
         whole.k,
-        whole.rows.on(sites),
-        np.minimum(whole.pair_costs[sites] * scale, 2 * SCALED_OBJECTIVE),
+        whole.rows,
+        np.minimum(whole.pair_costs * scale, 2 * SCALED_OBJECTIVE),
     )
     present = problem.pair_costs[np.isin(sites, search.best)].min(axis=0)
-    radii = np.maximum(reduction.prices * scale, present)
+    radii = np.maximum(reduction.prices.targets * scale, present)
     if problem.pair_costs.size <= _WHOLE_PROGRAM_PAIRS:
         radii[:] = np.inf
 
@@ -50,7 +51,7 @@ def close_gap(search: Search[MedianProblem], reduction: Reduction, backend: Back
         if not problem.allows(selection):  # a budget overrun within the solver's tolerance
             problem = problem.with_rows(Rows.other_than(selection, len(sites)))
             continue
-        swaps.improve(search, sites[selection])
+        swaps.improve(search, sites, whole, selection)
         needed = problem.pair_costs[selection].min(axis=0)
         if (needed <= radii).all():
             raise SolverError(f"{backend.title}'s bound does not match its answer.")

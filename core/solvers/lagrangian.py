@@ -1,109 +1,123 @@
-"""A lower bound from prices, and the sites that it rules out.
+"""The bound on the whole problem, and the sites that it rules out.
 
-Price each target's need to be served at λ_j and each rule at μ ≥ 0. Site i then scores
-
-    ρ_i = f_i + (μᵀA)_i + Σ_j min(0, cost_ij − λ_j)
-
-and Σλ − μᵀb plus the best scores of at most k sites is a lower bound, whatever the prices.
-Subgradient steps along a smoothed direction raise it.
+Prices are tuned on a working set of promising sites. One pass over all sites then turns them into
+a valid bound, drops each site whose opening would lift that bound past the best answer, and picks
+the next working set.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Indices, Mask, blocks
-from core.solvers import swaps
-from core.solvers.problem import MedianProblem
+from core.arrays import Floats, Indices
+from core.solvers.ascent import Ascent, Effort, Goal, ascend
+from core.solvers.problem import AssignmentProblem
+from core.solvers.relaxation import Choice, Prices, Relaxation
+from core.solvers.rounding import round_off
+from core.solvers.scoring import bound_at
 from core.solvers.search import PROVEN_GAP, Search
 
-_MOST_STEPS = 1_500
-_SMOOTHING = 0.15  # the newest subgradient's share of the direction
-_PATIENCE = 20  # steps without a better bound before the step length shrinks
-_SMALLEST_STEP = 1e-3
-_RESTART_EVERY = 60
+_ROUGH = Effort(60, patience=6, first_step=0.1, blend=0.15, window=20, least_gain=0.1)
+_THOROUGH = Effort(500, patience=15, first_step=0.1, blend=0.15, window=25, least_gain=0.02)
+_MOST_ROUNDS = 200
+_TRIES_PER_ROUND = 3
+_TELLING_SHARE = 0.002
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
     """What the bound leaves for an exact method to decide."""
 
-    sites: Indices  # every selection as good as the best in hand lies within these
-    prices: Floats  # λ
+    sites: Indices  # best first; every selection as good as the best in hand lies within these
+    prices: Prices
+    reach: Floats  # the size of each target's costs
 
 
-def tighten_bound(search: Search[MedianProblem]) -> Reduction:
+def tighten_bound(search: Search[AssignmentProblem], working: Indices) -> Reduction:
+    """`working` is the first working set."""
     problem = search.problem
     required, barred = problem.rows.forced()
-    sites = np.flatnonzero(~barred)
-    costs = problem.pair_costs[sites] if barred.any() else problem.pair_costs
-    # A rule's price moves a score once; the targets' prices move it once for each target served.
-    leverage = np.sqrt(problem.targets / len(search.best))
-    rules = problem.rows.scaled()
-    matrix, limits = rules.matrix[:, sites] * leverage, rules.limits * leverage
+    opened, alive = np.flatnonzero(required), np.flatnonzero(~required & ~barred)
+    prices, reach = _first_prices(search)
+    if len(opened) == problem.k or not alive.size:
+        search.raise_bound(search.objective)
+        return Reduction(search.best, prices, reach)
 
-    prices = best_prices = problem.pair_costs[search.best].min(axis=0)
-    penalties = np.zeros(len(limits))
-    direction = np.zeros(problem.targets + len(limits))
-    best_bound, step, stalled = -np.inf, 1.0, 0
-    for iteration in range(1, _MOST_STEPS + 1):
-        scores = problem.opening_costs[sites] + penalties @ matrix + _savings(search, costs, prices)
-        chosen = _choose(scores, required[sites], problem.k)
-        bound = float(prices.sum() - penalties @ limits + scores[chosen].sum())
-        search.raise_bound(bound)
-        relaxed = sites[chosen]
-        search.offer(relaxed)
-        if iteration % _RESTART_EVERY == 0 and problem.allows(relaxed):
-            swaps.improve(search, relaxed)
+    search.contenders = np.concatenate([opened, alive])
+    floors = np.zeros(problem.candidates)  # no selection with the site can score less
+    effort, stalled = _ROUGH, 0
+    for _ in range(_MOST_ROUNDS):
+        before = search.objective - search.bound
+        is_whole = len(alive) <= problem.working_size
+        free = np.setdiff1d(np.union1d(alive if is_whole else working, search.best), opened)
+        ascent = _tune(search, opened, free, prices, reach, effort, is_whole)
+        prices = ascent.prices
+        bound, choice = bound_at(problem, opened, alive, prices, search.checkpoint)
+        search.raise_bound(min(bound, search.objective))
+        floors[alive] = np.maximum(floors[alive], bound + choice.cost_of_opening())
 
-        stalled = 0 if bound > best_bound + 1e-3 * (search.objective - bound) else stalled + 1
-        if bound > best_bound:
-            best_bound, best_prices = bound, prices
-        if stalled >= _PATIENCE:
-            step, stalled = step / 2, 0
+        alive, shares = rank_sites(alive, choice, free, ascent.shares)
+        if not search.proven:
+            round_off(search, opened, alive, shares, _TRIES_PER_ROUND)
+        hopeful = floors[alive] <= search.objective * (1 + PROVEN_GAP)
+        alive = alive[hopeful | np.isin(alive, search.best)]
+        working = alive[: problem.working_size]
+        search.contenders = np.concatenate([opened, alive])
+        search.log(
+            f"[{search.seconds:.2f} s] Best {search.objective:.9g}, bound {search.bound:.9g}, "
+            f"{len(search.contenders):,} sites left."
+        )
 
-        unserved = 1.0 - (costs[chosen] < prices).sum(axis=0)
-        excess = matrix @ chosen.astype(np.float64) - limits
-        direction += _SMOOTHING * (np.concatenate([unserved, excess]) - direction)
-        direction[problem.targets :][(penalties == 0) & (direction[problem.targets :] < 0)] = 0
-
-        if_opened = bound + _cost_of_opening(scores, chosen, required[sites], problem.k)
-        hopeful = if_opened <= search.objective * (1 + PROVEN_GAP)
-        finished = search.proven or step < _SMALLEST_STEP or not direction.any()
-        if finished or hopeful.mean() < 0.9:  # copying the costs pays only now and then
-            keep = np.flatnonzero(hopeful | np.isin(sites, search.best))
-            sites, costs, matrix = sites[keep], costs[keep], matrix[:, keep]
-        if finished:
+        gap = search.objective - search.bound
+        stalled = stalled + 1 if gap > 0.93 * before else 0
+        is_representative = ascent.bound - bound < 0.2 * gap
+        if (
+            search.proven
+            or not alive.size
+            or stalled >= 5
+            or (stalled and is_representative and effort is _THOROUGH)
+        ):
             break
-        length = step * _SMOOTHING * (search.objective - bound) / (direction @ direction)
-        prices = prices + length * direction[: problem.targets]
-        penalties = np.maximum(0, penalties + length * direction[problem.targets :])
-
-    search.log(f"Bound {search.bound:.9g} after {iteration} steps; {len(sites):,} sites remain.")
-    return Reduction(np.union1d(sites, search.best), best_prices)
+        if is_representative or stalled >= 2:
+            effort = _THOROUGH
+    return Reduction(search.contenders, prices, reach)
 
 
-def _savings(search: Search[MedianProblem], costs: Floats, prices: Floats) -> Floats:
-    savings = np.empty(len(costs))
-    for block in blocks(*costs.shape):
+def rank_sites(
+    sites: Indices, choice: Choice, working: Indices, working_shares: Floats
+) -> tuple[Indices, Floats]:
+    """`sites` by promise, with their shares: those that have a share, then the rest by score."""
+    shares = np.zeros(max(sites.max(), working.max()) + 1)
+    shares[working] = np.where(working_shares > _TELLING_SHARE, working_shares, 0)
+    ranked = sites[np.lexsort((choice.scores, -shares[sites]))]
+    return ranked, shares[ranked]
+
+
+def _first_prices(search: Search[AssignmentProblem]) -> tuple[Prices, Floats]:
+    costs = np.sort(search.problem.costs_of(search.best), axis=0)
+    reach = costs[:3].mean(axis=0)
+    typical = reach.mean() or search.objective / len(reach) or 1.0
+    return Prices(costs[0], np.zeros(len(search.problem.rows.limits))), np.maximum(
+        reach, 1e-3 * typical
+    )
+
+
+def _tune(
+    search: Search[AssignmentProblem],
+    opened: Indices,
+    free: Indices,
+    prices: Prices,
+    reach: Floats,
+    effort: Effort,
+    is_whole: bool,
+) -> Ascent:
+    def on_step(bound: float) -> None:
+        if is_whole:  # otherwise it holds for the working set only
+            search.raise_bound(bound)
         search.checkpoint()
-        savings[block] = np.minimum(costs[block], prices).sum(axis=1)
-    return np.asarray(savings - prices.sum())
 
-
-def _choose(scores: Floats, required: Mask, k: int) -> Mask:
-    """The cheapest choice of 1 to k sites that includes the required ones."""
-    ranking = np.argsort(np.where(required, -np.inf, scores), kind="stable")[:k]
-    chosen = required.copy()
-    chosen[ranking[scores[ranking] < 0]] = True
-    chosen[ranking[0]] = True
-    return chosen
-
-
-def _cost_of_opening(scores: Floats, chosen: Mask, required: Mask, k: int) -> Floats:
-    """How much the bound rises when each site is forced into the choice."""
-    optional = scores[chosen & ~required]
-    displaced = optional.max() if optional.size else 0.0
-    if np.count_nonzero(chosen) < k:
-        displaced = max(displaced, 0.0)
-    return np.where(chosen, 0.0, scores - displaced)
+    part = search.problem.on(np.concatenate([opened, free]), search.checkpoint)
+    places = np.split(np.arange(part.candidates), [len(opened)])
+    relaxation = Relaxation(part, places[0], places[1], prices, reach)
+    known = search.cutoff if effort is _THOROUGH else -np.inf
+    return ascend(relaxation, prices, Goal(known, search.cutoff, search.objective), effort, on_step)

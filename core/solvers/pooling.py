@@ -37,7 +37,7 @@ def close_gap(search: Search[PoolingProblem], backend: Backend) -> None:
     problem = search.problem
     sites = np.arange(problem.candidates)
     totals = [float(problem.precisions[search.best].sum())]
-    while not search.proven:
+    while True:
         search.enter(Phase.BUILDING)
         scale = SCALED_OBJECTIVE / search.objective
         opening = np.minimum(problem.opening_costs * scale, 2 * SCALED_OBJECTIVE)
@@ -48,12 +48,14 @@ def close_gap(search: Search[PoolingProblem], backend: Backend) -> None:
         program = _program(problem, opening, heights, slopes, search.checkpoint)
         value_of = partial(_value, opening, heights, slopes)
         selection = solve_relaxation(search, backend, program, sites, scale, value_of)
+        if search.proven:
+            return
         total = float(problem.precisions[selection].sum())
         if not problem.allows(selection):
             problem = problem.with_rows(Rows.other_than(selection, len(sites)))
         elif total not in totals:
             totals.append(total)
-        elif not search.proven:
+        else:
             raise SolverError(f"{backend.title}'s bound does not match its answer.")
 
 

@@ -7,13 +7,21 @@ All costs are zero or more, and selecting one more site never raises the service
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cached_property
+from typing import Protocol, Self
 
 import numpy as np
+from scipy import sparse
 
-from core.arrays import Floats, Indices
+from core.arrays import Floats, Indices, blocks
 from core.solvers.rows import Rows
+
+# At 8 bytes each.
+MOST_HELD_PAIRS = 40_000_000
+# Up to this many pairs, a working set saves nothing.
+_SMALL = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +48,11 @@ class Problem(ABC):
         """The rules together with the limit on the number of sites."""
         return self.rows & Rows.at_most(np.ones(self.candidates), self.k)
 
+    @property
+    def whole_numbers(self) -> bool:
+        """Whether every objective is known to be a whole number."""
+        return False
+
     def allows(self, selection: Indices) -> bool:
         distinct = len(np.unique(selection)) == len(selection)
         return distinct and 1 <= len(selection) <= self.k and self.rows.allow(selection)
@@ -57,8 +70,49 @@ class Problem(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class MedianProblem(Problem):
+class AssignmentProblem(Problem):
     """Each target pays for its cheapest selected site."""
+
+    @abstractmethod
+    def costs_of(self, sites: Indices) -> Floats:
+        """A fresh row of pair costs for each site."""
+
+    def service_costs(self, selections: Indices) -> Floats:
+        costs = self.costs_of(selections.ravel()).reshape(*selections.shape, self.targets)
+        return np.asarray(costs.min(axis=1).sum(axis=1))
+
+    def savings(self, sites: Indices, prices: Floats, checkpoint: Callable[[], None]) -> Floats:
+        """Σ_j min(0, cost_ij − prices_j) for each site."""
+        savings = np.empty(len(sites))
+        for block in blocks(len(sites), 4 * self.targets):
+            checkpoint()
+            costs = self.costs_of(sites[block])
+            costs -= prices
+            savings[block] = np.minimum(costs, 0, out=costs).sum(axis=1)
+        return savings
+
+    def on(self, sites: Indices, checkpoint: Callable[[], None]) -> "MedianProblem":
+        """The problem with only these candidates, held in memory."""
+        costs = np.empty((len(sites), self.targets))
+        for block in blocks(*costs.shape):
+            checkpoint()
+            costs[block] = self.costs_of(sites[block])
+        return MedianProblem(self.opening_costs[sites], self.k, self.rows.on(sites), costs)
+
+    @property
+    def working_size(self) -> int:
+        """How many sites to search among at a time."""
+        wanted = max(25 * self.k, 400, _SMALL // self.targets)
+        return max(2 * self.k, min(wanted, MOST_HELD_PAIRS // self.targets))
+
+    @cached_property
+    def rules_by_site(self) -> sparse.csr_array:
+        return sparse.csr_array(self.rows.matrix.T)
+
+
+@dataclass(frozen=True, eq=False)
+class MedianProblem(AssignmentProblem):
+    """Small enough for all pair costs to be held."""
 
     pair_costs: Floats  # candidates by targets
 
@@ -66,8 +120,37 @@ class MedianProblem(Problem):
     def targets(self) -> int:
         return int(self.pair_costs.shape[1])
 
-    def service_costs(self, selections: Indices) -> Floats:
-        return np.asarray(self.pair_costs[selections].min(axis=1).sum(axis=1))
+    def costs_of(self, sites: Indices) -> Floats:
+        return self.pair_costs[sites]
+
+    @cached_property
+    def whole_numbers(self) -> bool:
+        parts = (self.opening_costs, *(self.pair_costs[b] for b in blocks(*self.pair_costs.shape)))
+        return all(np.array_equal(part, np.rint(part)) for part in parts)
+
+
+class CostSource(Protocol):
+    @property
+    def targets(self) -> Indices: ...
+
+    def rows(self, sites: Indices) -> Floats: ...
+
+    def savings_floor(self, sites: Indices, prices: Floats) -> Floats:
+        """`savings`, faster and perhaps a little lower. Several threads call it at once."""
+
+
+@dataclass(frozen=True, eq=False)
+class StreamedProblem(AssignmentProblem):
+    """Too large to hold: pair costs are worked out whenever they are needed."""
+
+    source: CostSource
+
+    @property
+    def targets(self) -> int:
+        return len(self.source.targets)
+
+    def costs_of(self, sites: Indices) -> Floats:
+        return self.source.rows(sites)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from core.cancel import CancelToken
 from core.solvers import enumeration
 from core.solvers.engines import Run, solve_problem
 from core.solvers.enumeration import Selections
-from core.solvers.problem import MedianProblem, Problem
+from core.solvers.problem import MedianProblem, Problem, StreamedProblem
 from core.solvers.rows import Rows
 from core.solvers.search import TIE, StopReason
 from core.solvers.swaps import Neighbours
@@ -49,6 +49,12 @@ def best_swaps(
 ) -> list[Indices]:
     """The best selections that differ in one site and keep the rules, best first."""
     newcomers = np.arange(problem.candidates) if newcomers is None else newcomers
+    if isinstance(problem, StreamedProblem):  # only the most promising fit in memory
+        sites = np.union1d(selection, newcomers[: problem.working_size])
+        part = problem.on(sites, cancel.check)
+        return [
+            sites[s] for s in best_swaps(part, np.searchsorted(sites, selection), how_many, cancel)
+        ]
     changes = np.full((len(newcomers), len(selection)), np.inf)
     if isinstance(problem, MedianProblem):
         neighbours = Neighbours(problem, selection)
@@ -85,15 +91,17 @@ def runners_up(
     remaining = replace(problem, k=size).with_rows(Rows.at_least(np.ones(sites), size))
     latest = best
     hints: list[Indices] = []
-    for _ in range(how_many):
+    contenders = None
+    for place in range(how_many):
         run.cancel.check()
         remaining = remaining.with_rows(Rows.at_most(np.isin(np.arange(sites), latest), size - 1))
-        hints += best_swaps(remaining, latest, how_many, run.cancel)
+        hints += best_swaps(remaining, latest, how_many, run.cancel, contenders)
         start = min(filter(remaining.allows, hints), key=problem.objective, default=None)
-        solution = solve_problem(remaining, run, start)
+        solution = solve_problem(remaining, run.share(how_many - place), start)
         if solution is None:
             return
         latest = solution.selection
+        contenders = solution.contenders if isinstance(problem, StreamedProblem) else None
         yield latest, solution.reason is StopReason.PROVEN
 
 

@@ -72,13 +72,21 @@ class Rows:
     def forgiving_limits(self) -> Floats:
         return self.limits + _ROUNDING * np.abs(self.limits)
 
+    @cached_property
+    def units(self) -> Floats:
+        """The size of a typical coefficient in each row."""
+        entries, rows = self._entries, len(self.limits)
+        totals = np.bincount(entries.row, np.abs(entries.data), minlength=rows)
+        counts = np.bincount(entries.row, entries.data != 0, minlength=rows)
+        return np.where(totals > 0, totals / np.maximum(counts, 1), 1.0)
+
     def usage(self, selection: Indices) -> Floats:
         chosen = np.zeros(self.sites)
         chosen[selection] = 1.0
         return np.asarray(self.matrix @ chosen)
 
     def allow(self, selection: Indices) -> bool:
-        return bool((self.usage(selection) <= self.forgiving_limits).all())
+        return not len(self.limits) or bool((self.usage(selection) <= self.forgiving_limits).all())
 
     def allow_each(self, selections: Indices) -> Mask:
         """For many selections of one size, a row each."""
@@ -89,6 +97,8 @@ class Rows:
 
     def broken_by_adding(self, selection: Indices) -> Indices:
         """For each site, how many rows are broken once it joins the selection."""
+        if not len(self.limits):
+            return np.zeros(self.sites, np.intp)
         room = self.forgiving_limits - self.usage(selection)
         entries = self._entries
         change = (entries.data > room[entries.row]).astype(np.float64) - (room[entries.row] < 0)
@@ -104,10 +114,30 @@ class Rows:
 
     def forced(self) -> tuple[Mask, Mask]:
         """The sites that some single row forces in, and those that one forces out."""
+        return self._forced(self.forgiving_limits, np.ones(self.sites, bool))[1:]
+
+    def settle(self, opened: Indices, free: Indices) -> tuple[Indices, Indices] | None:
+        """Open and close the free sites that the rows force; None if they cannot be kept."""
+        while len(self.limits):
+            is_free = np.zeros(self.sites, bool)
+            is_free[free] = True
+            possible, inside, outside = self._forced(
+                self.forgiving_limits - self.usage(opened), is_free
+            )
+            if not possible or (inside & outside).any():
+                return None
+            if not (inside.any() or outside.any()):
+                break
+            opened = np.concatenate([opened, np.flatnonzero(inside)])
+            free = free[~(inside | outside)[free]]
+        return opened, free
+
+    def _forced(self, room: Floats, is_free: Mask) -> tuple[bool, Mask, Mask]:
         entries = self._entries
-        least = np.bincount(entries.row, np.minimum(entries.data, 0), minlength=len(self.limits))
-        decisive = np.abs(entries.data) > (self.forgiving_limits - least)[entries.row]
+        data = entries.data * is_free[entries.col]
+        slack = room - np.bincount(entries.row, np.minimum(data, 0), minlength=len(room))
+        decisive = np.abs(data) > slack[entries.row]
         inside, outside = np.zeros((2, self.sites), bool)
-        inside[entries.col[decisive & (entries.data < 0)]] = True
-        outside[entries.col[decisive & (entries.data > 0)]] = True
-        return inside, outside
+        inside[entries.col[decisive & (data < 0)]] = True
+        outside[entries.col[decisive & (data > 0)]] = True
+        return bool((slack >= 0).all()), inside, outside

@@ -19,6 +19,7 @@ P = TypeVar("P", bound=Problem, covariant=True)
 PROVEN_GAP = 1e-6
 # Objectives this close, relative to their size, differ only by rounding.
 TIE = 1e-9
+_ROUNDING = 1e-12  # in the sums that make a bound
 _REPORT_INTERVAL = 0.1
 _LOG_LINES = 2_000
 
@@ -93,6 +94,7 @@ class Search(Generic[P]):
         self.objective = math.inf
         self.bound = 0.0
         self.contenders: Indices = np.arange(problem.candidates)
+        self.random = np.random.default_rng(0)
         self.engine = ""
         self.notices: list[str] = []
         self.trace: list[TracePoint] = []
@@ -120,6 +122,16 @@ class Search(Generic[P]):
     def proven(self) -> bool:
         return self.gap <= PROVEN_GAP
 
+    @property
+    def cutoff(self) -> float:
+        """A bound this high proves the best answer."""
+        nearly = self.objective * (1 - TIE)
+        return (
+            min(nearly, self.objective - 1 + 1e-6 + TIE * self.objective)
+            if self.problem.whole_numbers
+            else nearly
+        )
+
     def offer(self, selection: Indices) -> bool:
         """Keep `selection` if it obeys every rule and beats the best so far."""
         if not self.problem.allows(selection):
@@ -137,6 +149,7 @@ class Search(Generic[P]):
     def raise_bound(self, bound: float) -> None:
         """Take a lower bound, unless the answer in hand disproves it."""
         if bound <= self.objective * (1 + PROVEN_GAP):
+            bound = self.objective if bound >= self.cutoff else bound - _ROUNDING * self.objective
             self.bound = max(self.bound, min(bound, self.objective))
         else:
             self.log(f"Ignored the bound {bound:.9g}: a checked answer is below it.")

@@ -1,21 +1,27 @@
 """Good selections quickly: greedy construction, then swaps that keep every rule."""
 
+import itertools
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from scipy import sparse
 
 from core.arrays import Floats, Indices, blocks
-from core.solvers.problem import MedianProblem
+from core.solvers.problem import AssignmentProblem, MedianProblem
 from core.solvers.search import TIE, Search
 
+_MOST_DENSE_GROUPS = 64
+# However many the targets, a block has enough sites for its best swap to be worth making.
+_BLOCK_WIDTH = 12_500
 
-def greedy(search: Search[MedianProblem], start: Indices) -> Indices:
+
+def greedy(problem: MedianProblem, start: Indices, checkpoint: Callable[[], None]) -> Indices:
     """Add the most useful site that breaks no further rule, for as long as one helps."""
-    problem = search.problem
     costs, selection = problem.pair_costs, start
     nearest = costs[start].min(axis=0) if start.size else costs.max(axis=0)
     savings = np.zeros(problem.candidates)
     for block in blocks(problem.candidates, problem.targets):
-        search.checkpoint()
+        checkpoint()
         savings[block] = np.maximum(nearest - costs[block], 0).sum(axis=1)
 
     while len(selection) < problem.k:
@@ -27,11 +33,19 @@ def greedy(search: Search[MedianProblem], start: Indices) -> Indices:
         # Only the targets that move to the new site change what the others could save.
         movers = np.flatnonzero(costs[site] < nearest)
         for block in blocks(problem.candidates, len(movers)):
-            search.checkpoint()
+            checkpoint()
             kept = np.clip(costs[block, movers], costs[site, movers], nearest[movers])
             savings[block] -= (nearest[movers] - kept).sum(axis=1)
         nearest[movers] = costs[site, movers]
     return selection
+
+
+def _membership(groups: Indices, how_many: int) -> Floats | sparse.csr_array:
+    """A 0/1 matrix that sums by group. A dense one is faster until the groups are many."""
+    if how_many <= _MOST_DENSE_GROUPS:
+        return np.eye(how_many)[groups]
+    members = np.arange(len(groups))
+    return sparse.csr_array((np.ones(len(groups)), (members, groups)), (len(groups), how_many))
 
 
 class Neighbours:
@@ -49,55 +63,72 @@ class Neighbours:
         self._nearest = costs[server, targets]
         costs[server, targets] = np.inf
         self._second = costs.min(axis=0)
-        self._served = sparse.csr_array(
-            (np.ones(problem.targets), (targets, server)), (problem.targets, len(selection))
-        )
-        self._remainders = [np.delete(selection, place) for place in range(len(selection))]
-        bases = [*self._remainders, selection]
-        self._forbidden = np.array([problem.rows.broken_by_adding(base) > 0 for base in bases]).T
+        self._served = _membership(server, len(selection) + 1)
+        self._leaving_costs = np.append(problem.opening_costs[selection], 0.0)
+        self._forbidden = np.zeros((problem.candidates, len(selection) + 1), bool)
+        for place in range(len(selection) + 1) if len(problem.rows.limits) else ():
+            self._forbidden[:, place] = problem.rows.broken_by_adding(self._without(place)) > 0
         self._forbidden[selection] = True
         self._forbidden[:, -1] |= len(selection) >= problem.k
 
     def entries(self, newcomers: slice | Indices) -> Floats:
         """Rows are newcomers and columns the site that leaves; in the last column none does."""
         costs = self._problem.pair_costs[newcomers]
-        opening = self._problem.opening_costs
-        joining = opening[newcomers] + np.minimum(costs - self._nearest, 0).sum(axis=1)
-        detours = np.clip(costs, self._nearest, self._second) - self._nearest
-        leaving = detours @ self._served - opening[self._selection]
-        changes = joining[:, np.newaxis] + np.column_stack([leaving, np.zeros(len(costs))])
-        return np.where(self._forbidden[newcomers], np.inf, changes)
+        kept = np.minimum(costs, self._nearest)
+        joining = self._problem.opening_costs[newcomers] + kept.sum(axis=1) - self._nearest.sum()
+        detours = np.minimum(costs, self._second)
+        detours -= kept
+        changes = detours @ self._served - self._leaving_costs + joining[:, np.newaxis]
+        changes[self._forbidden[newcomers]] = np.inf
+        return np.asarray(changes)
+
+    def _without(self, place: int) -> Indices:
+        return np.concatenate([self._selection[:place], self._selection[place + 1 :]])
 
     def after_entry(self, newcomer: int, leaver: int) -> Indices:
-        return np.append([*self._remainders, self._selection][leaver], newcomer)
+        return np.append(self._without(leaver), newcomer)
 
     def after_best_removal(self, at_least: float) -> Indices | None:
         if len(self._selection) == 1:
             return None
-        detours = (self._second - self._nearest) @ self._served
-        savings = self._problem.opening_costs[self._selection] - detours
+        savings = self._leaving_costs - (self._second - self._nearest) @ self._served
         worthwhile = (place for place in np.argsort(-savings) if savings[place] > at_least)
-        remainders = (self._remainders[place] for place in worthwhile)
-        return next(filter(self._problem.rows.allow, remainders), None)
+        return next(filter(self._problem.rows.allow, map(self._without, worthwhile)), None)
 
 
-def improve(search: Search[MedianProblem], selection: Indices) -> None:
-    """Offer the search ever better selections, from one that keeps the rules."""
-    problem = search.problem
-    search.offer(selection)
+def descend(
+    problem: MedianProblem, selection: Indices, checkpoint: Callable[[], None]
+) -> Iterator[Indices]:
+    """Ever better selections, starting with one that keeps the rules."""
+    yield selection
     noise = TIE * problem.objective(selection)
     neighbours = Neighbours(problem, selection)
-    improving = noise > 0
-    while improving:
-        improving = False
-        for block in blocks(problem.candidates, problem.targets):
-            search.checkpoint()
-            changes = neighbours.entries(block)
-            newcomer, leaver = divmod(int(changes.argmin()), changes.shape[1])
-            if changes[newcomer, leaver] < -noise:
-                better: Indices | None = neighbours.after_entry(block.start + newcomer, leaver)
-            else:
-                better = neighbours.after_best_removal(noise)
-            if better is not None:
-                search.offer(better)
-                neighbours, improving = Neighbours(problem, better), True
+    parts = list(blocks(problem.candidates, min(4 * problem.targets, _BLOCK_WIDTH)))
+    fruitless = 0
+    for block in itertools.cycle(parts if noise > 0 else ()):
+        checkpoint()
+        changes = neighbours.entries(block)
+        newcomer, leaver = divmod(int(changes.argmin()), changes.shape[1])
+        if changes[newcomer, leaver] < -noise:
+            better: Indices | None = neighbours.after_entry(block.start + newcomer, leaver)
+        else:
+            fruitless += 1
+            if fruitless < len(parts):
+                continue
+            better = neighbours.after_best_removal(noise)
+        if better is None:
+            return
+        yield better
+        neighbours, fruitless = Neighbours(problem, better), 0
+
+
+def improve(
+    search: Search[AssignmentProblem], sites: Indices, part: MedianProblem, start: Indices
+) -> None:
+    """Swap within `part`, which is the search's problem on `sites`, and offer the outcome."""
+    latest = start
+    try:
+        for latest in descend(part, start, search.checkpoint):  # noqa: B007
+            pass
+    finally:  # Stop keeps the progress made
+        search.offer(sites[latest])

@@ -10,6 +10,7 @@ from core.solvers.search import Phase, StopReason
 from tests.app.user import Button
 
 WITH_AN_ANSWER = (Phase.BOUNDING, Phase.BUILDING, Phase.PROVING)
+STAGES = [*((phase, "CBC") for phase in Phase), (Phase.PROVING, "Automatic")]
 
 
 @pytest.fixture
@@ -17,13 +18,15 @@ def solving(user, monkeypatch):
     """Starts the real search on California, and holds it in a phase until it is told to stop."""
     solve = workflow.solve
 
-    def start(phase):
+    def start(phase, engine="CBC"):
         reached = threading.Event()
 
         def held(table, scenario, report, cancel):
             def hold(progress):
                 report(progress)
-                solver_is_up = phase is not Phase.PROVING or psutil.Process().children()
+                solver_is_up = (
+                    phase is not Phase.PROVING or engine != "CBC" or psutil.Process().children()
+                )
                 if progress.phase is phase and solver_is_up:
                     reached.set()
                     while not cancel.cancelled:
@@ -36,7 +39,10 @@ def solving(user, monkeypatch):
         user.click(window.start_page.examples[2])
         user.go_to("Constraints")
         user.type(window.constraints_tab.k, 25)
-        user.click(window.constraints_tab.next_button, wait=False)
+        user.go_to("Solve")
+        user.click(window.solve_tab.advanced.toggle)
+        user.choose(window.solve_tab.engine, engine)
+        user.click(window.solve_tab.solve_button, wait=False)
         shows_phase = lambda: reached.is_set() and window.solve_tab.phase.text() == phase  # noqa: E731
         user.qtbot.waitUntil(shows_phase, timeout=60_000)
         return window.solve_tab
@@ -44,9 +50,9 @@ def solving(user, monkeypatch):
     return start
 
 
-@pytest.mark.parametrize("phase", Phase)
-def test_stop(user, solving, phase):
-    tab = solving(phase)
+@pytest.mark.parametrize(("phase", "engine"), STAGES)
+def test_stop(user, solving, phase, engine):
+    tab = solving(phase, engine)
     user.click(tab.stop_button)
     assert psutil.Process().children() == []
     assert tab.solve_button.isEnabled()
@@ -60,9 +66,9 @@ def test_stop(user, solving, phase):
     assert user.window.results_tab.verdict.text().startswith("At most")
 
 
-@pytest.mark.parametrize("phase", Phase)
-def test_close(user, solving, phase):
-    solving(phase)
+@pytest.mark.parametrize(("phase", "engine"), STAGES)
+def test_close(user, solving, phase, engine):
+    solving(phase, engine)
     user.will_answer(Button.Discard)
     assert user.window.close()
     assert psutil.Process().children() == []

@@ -49,8 +49,8 @@ def test_every_engine_agrees_with_enumeration(usable, engine, seed):
 def test_the_trimmed_program_alone_finds_the_optimum(usable, engine, seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("core.solvers.finish._WHOLE_PROGRAM_PAIRS", 0)
-        patch.setattr("core.solvers.lagrangian._MOST_STEPS", 1)
-        patch.setattr("core.solvers.swaps.improve", lambda search, selection: None)
+        patch.setattr("core.solvers.lagrangian._MOST_ROUNDS", 0)
+        patch.setattr("core.solvers.swaps.improve", lambda *_: None)
         assert_agrees_with_enumeration(random_case(seed), usable(engine))
 
 
@@ -112,15 +112,23 @@ def test_a_budget_is_kept_to_the_last_unit_of_money():
     assert findings.result.proven
 
 
-@pytest.mark.parametrize("phase", [Phase.BOUNDING, Phase.BUILDING, Phase.PROVING])
-def test_stop_keeps_a_checked_answer_and_a_true_gap(phase):
+@pytest.mark.parametrize(
+    ("engine", "phase"),
+    [
+        ("auto", Phase.BOUNDING),
+        ("auto", Phase.PROVING),
+        ("cbc", Phase.BUILDING),
+        ("cbc", Phase.PROVING),
+    ],
+)
+def test_stop_keeps_a_checked_answer_and_a_true_gap(engine, phase):
     cancel = CancelToken()
 
     def stop_in_phase(progress):
         if progress.phase is phase:
             cancel.cancel()
 
-    result = workflow.solve(*california(k=10), stop_in_phase, cancel).result
+    result = workflow.solve(*california(k=10, engine=engine), stop_in_phase, cancel).result
     assert result.stop_reason is StopReason.STOPPED
     assert not result.proven
     assert result.lower_bound <= 698.105757 <= result.objective
@@ -147,7 +155,7 @@ def test_a_gap_tolerance_is_not_called_a_proof():
 
 def test_a_program_too_large_to_build_leaves_the_answer_and_its_bound(monkeypatch):
     monkeypatch.setattr(finish, "MAX_PAIRS", 10)
-    result = workflow.solve(*california(k=10)).result
+    result = workflow.solve(*california(k=10, engine="cbc")).result
     assert result.stop_reason is StopReason.TOO_LARGE
     assert 0 < result.gap < 0.01
 

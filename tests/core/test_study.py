@@ -82,10 +82,10 @@ def test_a_total_row_is_pointed_out():
     assert "“Total” may be a total" in study_of(Site=["A", "B", "Total"], x=[2, 3, 5]).notices[0]
 
 
-def test_too_many_pairs_are_refused_before_any_distance(monkeypatch):
-    monkeypatch.setattr(study, "MAX_PAIRS", 20)
-    with pytest.raises(InputError, match="Let at most 3 sites host"):
-        prepare_study(*towns())
+def test_too_many_pilot_sites_for_the_targets_are_refused_before_any_distance(monkeypatch):
+    monkeypatch.setattr(study, "MAX_SELECTED_PAIRS", 20)
+    with pytest.raises(InputError, match="at most 3 pilot sites fit"):
+        prepare_study(*towns(k=4))
 
 
 def test_two_principal_components_keep_the_distances_of_two_covariates():

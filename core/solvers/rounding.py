@@ -1,0 +1,31 @@
+"""From the bound's fractional shares to good selections."""
+
+import numpy as np
+
+from core.arrays import Floats, Indices
+from core.solvers import swaps
+from core.solvers.problem import AssignmentProblem
+from core.solvers.search import Search
+
+
+def round_off(
+    search: Search[AssignmentProblem], opened: Indices, ranked: Indices, shares: Floats, tries: int
+) -> None:
+    """Start swap searches among the first sites of `ranked`, which have these shares.
+
+    The first start takes the sites with more than half a share, and the others draw lots by share.
+    """
+    k = search.problem.k
+    few = min(max(6 * k, 60), search.problem.working_size)
+    sites = np.concatenate([opened, ranked[:few]])
+    shares = np.concatenate([np.full(len(opened), np.inf), shares[:few]])
+    part = search.problem.on(sites, search.checkpoint)
+    for attempt in range(tries):
+        hurdles = search.random.random(len(sites)) if attempt else np.full(len(sites), 0.5)
+        start = np.arange(len(opened))
+        for site in np.argsort(hurdles - shares)[len(opened) : k]:
+            if shares[site] > hurdles[site] and part.rows.may_join(start)[site]:
+                start = np.append(start, site)
+        start = swaps.greedy(part, start, search.checkpoint)
+        if part.allows(start):
+            swaps.improve(search, sites, part, start)

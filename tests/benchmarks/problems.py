@@ -1,0 +1,67 @@
+"""The benchmark's problems, each as a table and a scenario."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import shortest_path
+
+from core.data.matrix import DistanceMatrix
+from core.data.reading import read_table
+from core.data.table import Column, Kind, SiteTable
+from core.scenario.detection import plain_scenario
+from core.scenario.rules import Budget, PerDivision
+from core.scenario.subsets import Marked
+from tests.samples import table_of
+
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+
+
+def counties(k, first=None, ignore=("population",)):
+    table = read_table(DATA / "us_counties.csv")
+    columns = tuple(Column(column.name, column.cells[:first]) for column in table.columns)
+    table = SiteTable(table.source, columns)
+    scenario = plain_scenario(table)
+    numbers = [c for c in scenario.covariates if c.kind is Kind.NUMBER and c.column not in ignore]
+    return table, scenario.replace(k=k, covariates=numbers)
+
+
+def counties_with_rules():
+    """Invented costs that grow with size. The best choice without a budget costs about 800,000."""
+    table, scenario = counties(10)
+    costs = 20_000 + 100 * np.sqrt(table["population"].read(Kind.NUMBER))
+    table = SiteTable(table.source, (*table.columns, *table_of(cost=costs.round()).columns))
+    rules = [PerDivision(direction="at_most", count=1, column="state"), Budget(amount=500_000)]
+    return table, scenario.replace(weight_column="population", cost_column="cost", rules=rules)
+
+
+def published_optima():
+    table = pd.read_csv(DATA / "orlib" / "optima.csv")
+    return dict(zip(table.iloc[:, 0], table.iloc[:, -1], strict=True))
+
+
+def or_library(name):
+    header, *edges = np.loadtxt(DATA / "orlib" / f"{name}.txt", int)
+    size, _, k = header
+    lengths = np.zeros((size, size))
+    for start, end, length in edges:  # where an edge repeats, the last one counts
+        lengths[start - 1, end - 1] = lengths[end - 1, start - 1] = length
+    table = table_of(id=range(size))
+    ids = tuple(table["id"].cells)
+    matrix = DistanceMatrix(name, ids, ids, shortest_path(lengths))
+    return table, plain_scenario(table).replace(k=int(k), metric="matrix", matrix=matrix)
+
+
+def invented(sites, hosts=None, k=20):
+    """Twelve covariates in 30 overlapping clusters of unequal size, half of them log-normal."""
+    random = np.random.default_rng(1)
+    cluster = random.choice(30, sites, p=random.dirichlet(np.full(30, 0.7)))
+    spread = random.uniform(0.6, 1.4, 30)[cluster, np.newaxis]
+    points = random.normal(size=(30, 12))[cluster] + spread * random.normal(size=(sites, 12))
+    points[:, :6] = np.exp(0.6 * points[:, :6])
+    columns = {f"x{number}": values for number, values in enumerate(points.T.round(4))}
+    scenario = plain_scenario(table_of(**columns)).replace(k=k)
+    may_host = np.where(random.permutation(sites) < (hosts or sites), "yes", "no")
+    return table_of(**columns, host=may_host), scenario.replace(
+        candidates=hosts and Marked(column="host")
+    )

@@ -1,0 +1,166 @@
+"""The large-scale machinery, forced on for problems small enough to enumerate."""
+
+import contextlib
+import itertools
+import time
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy import sparse
+
+from core import follow_up, workflow
+from core.cancel import CancelToken
+from core.errors import InputError
+from core.model.pair_costs import PairCosts
+from core.model.study import prepare_study
+from core.solvers import engines
+from core.solvers.engines import Run, solve_problem
+from core.solvers.problem import AssignmentProblem, MedianProblem
+from core.solvers.rows import Rows
+from core.solvers.search import Phase, StopReason
+from tests.benchmarks.problems import invented
+from tests.oracle import random_case
+from tests.samples import california
+
+seeds = st.integers(0, 10**9)
+
+
+@contextlib.contextmanager
+def fast_path(streamed=False, heuristics=True, depth_first=False):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(engines, "_PAPER_SIZED_PAIRS", 0)
+        patch.setattr(engines, "_WIDE_GAP", 1)
+        patch.setattr(AssignmentProblem, "working_size", property(lambda problem: problem.k + 1))
+        patch.setattr("core.solvers.branching._working_size", lambda problem: 3)
+        if streamed:
+            patch.setattr("core.model.study.MOST_HELD_PAIRS", 0)
+        if depth_first:
+            patch.setattr("core.solvers.branching._MOST_BYTES_WAITING", 0)
+        if not heuristics:  # so that the tree itself has to find the optimum
+            patch.setattr("core.solvers.swaps.improve", lambda *_: None)
+        yield
+
+
+def close_to(value):
+    return pytest.approx(value, rel=1e-6, abs=1e-9)
+
+
+@settings(max_examples=200)
+@given(seeds, st.booleans(), st.booleans())
+def test_bounds_hold_and_elimination_keeps_every_optimum(seed, streamed, heuristics):
+    case = random_case(seed)
+    optimum = case.optimum()
+    assume(optimum is not None)
+    study, reports = prepare_study(case.table, case.scenario), []
+    with fast_path(streamed, heuristics):
+        solution = solve_problem(study.problem(CancelToken()), Run(on_progress=reports.append))
+    assert (solution.objective, solution.reason) == (close_to(optimum), StopReason.PROVEN)
+    assert all((report.bound or 0) <= optimum * (1 + 1e-6) + 1e-9 for report in reports)
+    assert not any(line.startswith(("Withdrew", "Ignored")) for line in solution.log)
+    kept = set(study.candidates[solution.contenders])
+    best = (
+        chosen for chosen in case.selections() if case.objective(chosen) <= optimum * (1 + 1e-9)
+    )
+    assert all(set(chosen) <= kept for chosen in best)
+
+
+@settings(max_examples=100)
+@given(seeds, st.booleans(), st.booleans())
+def test_branching_on_costs_with_no_structure(seed, heuristics, depth_first):
+    """Unlike distances, these leave the bound well short of the optimum."""
+    random = np.random.default_rng(seed)
+    sites, k = 14, int(random.integers(2, 6))
+    costs = random.uniform(0, 30, (sites, 25)).round(random.choice([0, 3]))
+    opening = random.integers(0, 20, sites) * float(random.random() < 0.3)
+    rules = [
+        Rows.at_most(random.uniform(1, 9, sites), 4 * k),
+        Rows.at_least(random.random(sites) < 0.3, 2),
+        Rows.at_most(sparse.csr_array(np.eye(4)[random.integers(0, 4, sites)].T), 1),
+    ]
+    problem = MedianProblem(
+        opening, k, Rows.stack([r for r in rules if random.random() < 0.4], sites), costs
+    )
+    everything = (
+        np.array(c) for n in range(1, k + 1) for c in itertools.combinations(range(sites), n)
+    )
+    values = [
+        costs[c].min(axis=0).sum() + opening[c].sum() for c in everything if problem.rows.allow(c)
+    ]
+    with fast_path(heuristics=heuristics, depth_first=depth_first):
+        solution = solve_problem(problem, Run())
+    if not values:
+        assert solution is None
+        return
+    assert (solution.objective, solution.bound) == (close_to(min(values)),) * 2
+    assert solution.engine == "branch-and-bound"
+    assert not any(line.startswith(("Withdrew", "Ignored")) for line in solution.log)
+
+
+@settings(max_examples=30)
+@given(seeds, st.booleans())
+def test_runners_up(seed, streamed):
+    case = random_case(seed)
+    assume(any(case.selections()))
+    with fast_path(streamed), pytest.MonkeyPatch.context() as patch:
+        patch.setattr("core.solvers.enumeration.INSTANT", -1)
+        findings = workflow.solve(case.table, case.scenario)
+        result = follow_up.add_runners_up(findings, 3, CancelToken()).result
+    expected = case.ranked(len(result.selected))[1:4]
+    assert [other.objective for other in result.alternatives] == close_to(expected)
+
+
+@pytest.mark.parametrize(
+    "settings_",
+    [{}, {"holder": 0.3}, {"metric": "mahalanobis"}, {"unobserved": 0.5, "lipschitz": 1}],
+)
+def test_single_precision_scores_never_overstate_and_stay_close(settings_):
+    table, scenario = invented(3_000, hosts=200)
+    study = prepare_study(table, scenario.replace(weight_column="x0", **settings_))
+    costs, sites = (
+        PairCosts(study.distance, study.objective, study.candidates, study.targets),
+        np.arange(200),
+    )
+    prices = costs.rows(sites[:10]).min(axis=0)
+    exact = np.minimum(costs.rows(sites) - prices, 0).sum(axis=1)
+    shortfall = exact - costs.savings_floor(sites, prices)
+    assert 0 <= shortfall.min() <= shortfall.max() < 1e-4 * prices.sum()
+
+
+@pytest.mark.parametrize(("k", "optimum"), [(10, 698.105758), (25, 580.112077)])
+def test_california_is_proven_at_its_reference_values(k, optimum):
+    result = workflow.solve(*california(k=k)).result
+    assert (result.proven, result.engine, result.objective) == (
+        True,
+        "branch-and-bound",
+        close_to(optimum),
+    )
+
+
+def test_a_wide_gap_under_rules_goes_to_the_integer_program(monkeypatch):
+    monkeypatch.setattr(engines, "_NODES_ON_TRIAL", 0)
+    monkeypatch.setattr(engines, "_WIDE_GAP", -1)
+    result = workflow.solve(
+        *california(k=5, rules=[{"kind": "cannot_host", "ids": ["75119"]}])
+    ).result
+    assert (result.proven, result.engine) == (True, "cbc")
+
+
+def test_a_problem_too_large_to_hold_gets_an_honest_gap_and_obeys_stop():
+    cancel = CancelToken()
+
+    def stop_once_bounded(progress):
+        if progress.phase is Phase.BOUNDING and progress.bound:
+            cancel.cancel()
+
+    study = prepare_study(*invented(8_000))
+    result = workflow.solve_study(study, stop_once_bounded, cancel, time.monotonic()).result
+    assert result.stop_reason is StopReason.STOPPED
+    assert 0 < result.gap < 0.3
+
+
+def test_a_forced_engine_refuses_what_would_not_fit():
+    table, scenario = invented(8_000)
+    with pytest.raises(InputError, match="64,000,000 pairs of sites would not fit in memory"):
+        workflow.solve(table, scenario.replace(engine="cbc"))
