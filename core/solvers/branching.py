@@ -60,7 +60,7 @@ class Tree:
         search = self._search
         while self._waiting and self._waiting[0][0] < search.cutoff:
             search.raise_bound(self._waiting[0][0])
-            if self.visited >= most_nodes:
+            if search.proven or self.visited >= most_nodes:
                 return
             self._visit(heapq.heappop(self._waiting)[2])
             while self._diving:

@@ -3,8 +3,10 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from core.arrays import Indices
 from core.cancel import Cancelled, CancelToken
@@ -71,6 +73,12 @@ class Solution:
     log: tuple[str, ...]
 
 
+@cache
+def _use_one_blas_thread() -> None:
+    """The products here are small, and ten times slower where BLAS's threads wait for a core."""
+    threadpool_limits(1, "blas")
+
+
 def check_engine(engine: str, pairs: int = 0) -> None:
     """CBC has a stand-in, but someone who asks for Gurobi should hear that it is not there."""
     if engine == "gurobi":
@@ -84,6 +92,7 @@ def check_engine(engine: str, pairs: int = 0) -> None:
 
 def solve_problem(problem: Problem, run: Run, start: Indices | None = None) -> Solution | None:
     """The best selection found, no worse than `start`; None if the rules allow none."""
+    _use_one_blas_thread()
     search: Search[Any] = Search(problem, run.limits, run.on_progress, run.cancel, run.started)
     search.engine = _OWN_SEARCH if run.engine == "auto" else run.engine
     reason = StopReason.SOLVER_FAILED

@@ -57,8 +57,10 @@ def tighten_bound(search: Search[AssignmentProblem], working: Indices) -> Reduct
         floors[alive] = np.maximum(floors[alive], bound + choice.cost_of_opening())
 
         alive, shares = rank_sites(alive, choice, free, ascent.shares)
-        if not search.proven:
-            round_off(search, opened, alive, shares, _TRIES_PER_ROUND)
+        # With hundreds of sites to place, a swap search costs more than a round of prices.
+        tries = _TRIES_PER_ROUND if problem.k <= 100 else int(effort is _THOROUGH)
+        if tries and not search.proven:
+            round_off(search, opened, alive, shares, tries)
         hopeful = floors[alive] <= search.objective * (1 + PROVEN_GAP)
         alive = alive[hopeful | np.isin(alive, search.best)]
         working = alive[: problem.working_size]
@@ -96,8 +98,10 @@ def rank_sites(
 def _first_prices(search: Search[AssignmentProblem]) -> tuple[Prices, Floats]:
     costs = np.sort(search.problem.costs_of(search.best), axis=0)
     reach = costs[:3].mean(axis=0)
+    # A selected target pays nothing now, but would pay dearly if it were not selected.
+    prices = np.maximum(costs[0], 0.5 * costs[:2].max(axis=0))
     typical = reach.mean() or search.objective / len(reach) or 1.0
-    return Prices(costs[0], np.zeros(len(search.problem.rows.limits))), np.maximum(
+    return Prices(prices, np.zeros(len(search.problem.rows.limits))), np.maximum(
         reach, 1e-3 * typical
     )
 

@@ -50,7 +50,7 @@ def best_swaps(
     """The best selections that differ in one site and keep the rules, best first."""
     newcomers = np.arange(problem.candidates) if newcomers is None else newcomers
     if isinstance(problem, StreamedProblem):  # only the most promising fit in memory
-        sites = np.union1d(selection, newcomers[: problem.working_size])
+        sites = np.union1d(selection, newcomers[: min(5 * len(selection), problem.working_size)])
         part = problem.on(sites, cancel.check)
         return [
             sites[s] for s in best_swaps(part, np.searchsorted(sites, selection), how_many, cancel)

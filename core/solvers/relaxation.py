@@ -96,8 +96,8 @@ class Relaxation:
             targets.append(pairs - np.repeat(edges[:-1], counts[-1]))
             costs.append(rows.take(pairs))
         self._targets, self._costs = np.concatenate(targets), np.concatenate(costs)
-        lengths = np.concatenate(counts)
-        self._starts = np.cumsum(lengths) - lengths
+        self._lengths = np.concatenate(counts)
+        self._starts = np.cumsum(self._lengths) - self._lengths
         self._buffer = np.empty_like(self._costs)
 
     def held_back(self, prices: Prices, direction: Floats) -> float:
@@ -121,6 +121,12 @@ class Relaxation:
 
     def unserved(self, prices: Prices, choice: Choice) -> Floats:
         """The bound's slope in each target's price: 1, less the chosen sites that serve it."""
+        if len(choice.chosen) * len(self.reach) > 2 * len(self._costs):  # k is large
+            is_chosen = np.bincount(choice.chosen, minlength=len(self.free)).astype(bool)
+            pairs = np.flatnonzero(np.repeat(is_chosen, self._lengths))
+            targets = self._targets[pairs]
+            served = targets[self._costs[pairs] < prices.targets[targets]]
+            return np.asarray(1.0 - np.bincount(served, minlength=len(self.reach)))
         serving = self.problem.pair_costs[self.free[choice.chosen]] < prices.targets
         return np.asarray(1.0 - serving.sum(axis=0, dtype=np.int32))
 

@@ -18,14 +18,21 @@ def round_off(
     k = search.problem.k
     few = min(max(6 * k, 60), search.problem.working_size)
     sites = np.concatenate([opened, ranked[:few]])
-    shares = np.concatenate([np.full(len(opened), np.inf), shares[:few]])
+    spares = np.setdiff1d(search.best, sites)  # with these, the rules can be kept
+    shares = np.concatenate([np.full(len(opened), np.inf), shares[:few], np.zeros(len(spares))])
+    sites = np.concatenate([sites, spares])
     part = search.problem.on(sites, search.checkpoint)
     for attempt in range(tries):
         hurdles = search.random.random(len(sites)) if attempt else np.full(len(sites), 0.5)
-        start = np.arange(len(opened))
+        drawn = np.arange(len(opened))
         for site in np.argsort(hurdles - shares)[len(opened) : k]:
-            if shares[site] > hurdles[site] and part.rows.may_join(start)[site]:
-                start = np.append(start, site)
-        start = swaps.greedy(part, start, search.checkpoint)
-        if part.allows(start):
-            swaps.improve(search, sites, part, start)
+            if shares[site] > hurdles[site] and part.rows.may_join(drawn)[site]:
+                drawn = np.append(drawn, site)
+        # The draw may leave too few places for what the rules ask.
+        for kept in (1, 0.85, 0.5):
+            start = swaps.greedy(
+                part, drawn[: max(len(opened), int(kept * len(drawn)))], search.checkpoint
+            )
+            if part.allows(start):
+                swaps.improve(search, sites, part, start)
+                break

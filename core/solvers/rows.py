@@ -112,6 +112,13 @@ class Rows:
         allowed[selection] = False
         return allowed
 
+    def wanted(self, selection: Indices) -> Mask:
+        """The sites that would bring a broken row nearer to being kept."""
+        entries, broken = self._entries, self.usage(selection) > self.forgiving_limits
+        wanted = np.zeros(self.sites, bool)
+        wanted[entries.col[broken[entries.row] & (entries.data < 0)]] = True
+        return wanted
+
     def forced(self) -> tuple[Mask, Mask]:
         """The sites that some single row forces in, and those that one forces out."""
         return self._forced(self.forgiving_limits, np.ones(self.sites, bool))[1:]

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from core.arrays import Floats, Indices
 from core.solvers.problem import AssignmentProblem, StreamedProblem
@@ -56,8 +55,7 @@ def _quick_savings(
 ) -> Floats:
     tasks = np.array_split(sites, 1 + len(sites) // _SITES_PER_TASK)
     parts = []
-    # NumPy releases the GIL, and the linear algebra library's own threads would only compete.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(_WORKERS) as pool:
+    with ThreadPoolExecutor(_WORKERS) as pool:  # NumPy releases the GIL
         try:
             for part in pool.map(lambda task: problem.source.savings_floor(task, prices), tasks):
                 checkpoint()

@@ -16,7 +16,7 @@ _BLOCK_WIDTH = 12_500
 
 
 def greedy(problem: MedianProblem, start: Indices, checkpoint: Callable[[], None]) -> Indices:
-    """Add the most useful site that breaks no further rule, for as long as one helps."""
+    """Add the most useful site that breaks no further rule, first among those that rules want."""
     costs, selection = problem.pair_costs, start
     nearest = costs[start].min(axis=0) if start.size else costs.max(axis=0)
     savings = np.zeros(problem.candidates)
@@ -25,9 +25,13 @@ def greedy(problem: MedianProblem, start: Indices, checkpoint: Callable[[], None
         savings[block] = np.maximum(nearest - costs[block], 0).sum(axis=1)
 
     while len(selection) < problem.k:
-        gains = np.where(problem.rows.may_join(selection), savings - problem.opening_costs, -np.inf)
+        allowed = problem.rows.may_join(selection)
+        needed = allowed & problem.rows.wanted(selection)
+        gains = np.where(
+            needed if needed.any() else allowed, savings - problem.opening_costs, -np.inf
+        )
         site = int(gains.argmax())
-        if gains[site] <= (0 if selection.size else -np.inf):
+        if gains[site] <= (0 if selection.size and not needed.any() else -np.inf):
             break
         selection = np.append(selection, site)
         # Only the targets that move to the new site change what the others could save.
@@ -56,14 +60,31 @@ class Neighbours:
 
     def __init__(self, problem: MedianProblem, selection: Indices) -> None:
         self._problem = problem
-        self._selection = selection
-        costs = problem.pair_costs[selection]
-        targets = np.arange(problem.targets)
-        server = costs.argmin(axis=0)
-        self._nearest = costs[server, targets]
-        costs[server, targets] = np.inf
-        self._second = costs.min(axis=0)
-        self._served = _membership(server, len(selection) + 1)
+        self.selection = selection
+        self._server = np.zeros(problem.targets, np.intp)
+        self._nearest, self._second = np.zeros((2, problem.targets))
+        self._update(np.arange(problem.targets))
+
+    def enter(self, newcomer: int, leaver: int) -> None:
+        """Make one of the moves that `entries` scores."""
+        costs = self._problem.pair_costs
+        affected = costs[newcomer] < self._second
+        selection = np.append(self.selection, newcomer)
+        if leaver < len(self.selection):
+            affected |= costs[selection[leaver]] <= self._second
+            selection[leaver] = newcomer
+            selection = selection[:-1]
+        self.selection = selection
+        self._update(np.flatnonzero(affected))
+
+    def _update(self, targets: Indices) -> None:
+        problem, selection = self._problem, self.selection
+        costs, places = problem.pair_costs[np.ix_(selection, targets)], np.arange(len(targets))
+        self._server[targets] = server = costs.argmin(axis=0)
+        self._nearest[targets] = costs[server, places]
+        costs[server, places] = np.inf
+        self._second[targets] = costs.min(axis=0)
+        self._served = _membership(self._server, len(selection) + 1)
         self._leaving_costs = np.append(problem.opening_costs[selection], 0.0)
         self._forbidden = np.zeros((problem.candidates, len(selection) + 1), bool)
         for place in range(len(selection) + 1) if len(problem.rows.limits) else ():
@@ -83,13 +104,10 @@ class Neighbours:
         return np.asarray(changes)
 
     def _without(self, place: int) -> Indices:
-        return np.concatenate([self._selection[:place], self._selection[place + 1 :]])
-
-    def after_entry(self, newcomer: int, leaver: int) -> Indices:
-        return np.append(self._without(leaver), newcomer)
+        return np.concatenate([self.selection[:place], self.selection[place + 1 :]])
 
     def after_best_removal(self, at_least: float) -> Indices | None:
-        if len(self._selection) == 1:
+        if len(self.selection) == 1:
             return None
         savings = self._leaving_costs - (self._second - self._nearest) @ self._served
         worthwhile = (place for place in np.argsort(-savings) if savings[place] > at_least)
@@ -110,16 +128,15 @@ def descend(
         changes = neighbours.entries(block)
         newcomer, leaver = divmod(int(changes.argmin()), changes.shape[1])
         if changes[newcomer, leaver] < -noise:
-            better: Indices | None = neighbours.after_entry(block.start + newcomer, leaver)
+            neighbours.enter(block.start + newcomer, leaver)
+        elif (fruitless := fruitless + 1) < len(parts):
+            continue
+        elif (smaller := neighbours.after_best_removal(noise)) is not None:
+            neighbours = Neighbours(problem, smaller)
         else:
-            fruitless += 1
-            if fruitless < len(parts):
-                continue
-            better = neighbours.after_best_removal(noise)
-        if better is None:
             return
-        yield better
-        neighbours, fruitless = Neighbours(problem, better), 0
+        fruitless = 0
+        yield neighbours.selection
 
 
 def improve(

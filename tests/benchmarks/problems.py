@@ -27,7 +27,7 @@ def counties(k, first=None, ignore=("population",)):
 
 
 def counties_with_rules():
-    """Invented costs that grow with size. The best choice without a budget costs about 800,000."""
+    """Invented costs that grow with size. The best choice without a budget costs 1,532,310."""
     table, scenario = counties(10)
     costs = 20_000 + 100 * np.sqrt(table["population"].read(Kind.NUMBER))
     table = SiteTable(table.source, (*table.columns, *table_of(cost=costs.round()).columns))

@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from core import workflow
+from core.words import percent_at_most
 from tests.benchmarks import peers, problems
 from tests.samples import california
 
@@ -36,7 +37,7 @@ def solve_apart(make, **settings):
 
 
 def outcome(result, unit):
-    proof = "proven" if result.proven else f"gap {result.gap:.2%}"
+    proof = "proven" if result.proven else f"gap {percent_at_most(result.gap)}"
     return f"{proof} in {result.seconds / unit:.2g} T"
 
 
