@@ -9,6 +9,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from app import theme
+from app.mishaps import MishapReporter
 from app.tasks import GuiThreadCollector
 from app.window import MainWindow
 from core import __version__
@@ -24,6 +25,7 @@ def launch(file: Path | None) -> int:
     configure(application)
     collector = GuiThreadCollector()
     window = MainWindow()
+    sys.excepthook = MishapReporter(window).report
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     if file is not None:

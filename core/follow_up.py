@@ -8,6 +8,7 @@ import numpy as np
 
 from core.arrays import Indices
 from core.cancel import Cancelled, CancelToken
+from core.errors import InputError
 from core.findings.findings import Findings, interpret
 from core.findings.result import Alternative, RuleCost
 from core.solvers import ranking
@@ -21,6 +22,8 @@ Counter = Callable[[int], None]
 
 
 def _positions(findings: Findings) -> Indices:
+    if findings.result.lower_bound is None:
+        raise InputError("This result no longer fits the data or the rules. Solve again first.")
     return np.searchsorted(findings.study.candidates, findings.selected)
 
 

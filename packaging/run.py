@@ -72,10 +72,11 @@ def missing_system_packages(for_tests: bool) -> list[str]:
 
 
 def install_system_packages(for_tests: bool) -> None:
-    if sys.platform != "linux" or not (missing := missing_system_packages(for_tests)):
+    missing = missing_system_packages(for_tests) if sys.platform == "linux" else []
+    if not missing:
         return
     names = " ".join(missing)
-    as_root = [] if os.geteuid() == 0 else ["sudo"]
+    as_root = [] if sys.platform == "linux" and os.geteuid() == 0 else ["sudo"]
     if not all(map(shutil.which, [*as_root, "apt-get"])):
         print(f"Ask for these system packages, or their equivalents: {names}", file=sys.stderr)
         return

@@ -100,8 +100,8 @@ class Overview(QWidget):
         names = findings.study.sites.names
         ranks = np.searchsorted(findings.selected, findings.hosts)
         distance = tr("How unlike its pilot site it is, where 0 is identical")
-        # Three digits for the largest, in whatever unit the distances come.
-        decimals = int(np.clip(2 - np.floor(np.log10(findings.distances.max() or 1)), 0, 12))
+        # Three digits for a typical one, in whatever unit the distances come.
+        decimals = int(np.clip(2 - np.floor(np.log10(findings.distances.mean() or 1)), 0, 12))
         return [
             TableColumn(tr("Target"), names[findings.study.targets]),
             TableColumn(
