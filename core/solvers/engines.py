@@ -34,6 +34,7 @@ _OWN_SEARCH = "branch-and-bound"
 _PAPER_SIZED_PAIRS = 2_500
 _NODES_ON_TRIAL = 500
 _WIDE_GAP = 0.02
+_SMALL_PROGRAM_PAIRS = 25_000
 # Each engine's solvers, in the order in which they take over from one that fails.
 _BACKENDS: dict[str, tuple[Backend, ...]] = {
     "auto": (Cbc(), Highs()),
@@ -145,13 +146,18 @@ def _solve_assignment(search: Search[AssignmentProblem], engine: str) -> None:
         search.enter(Phase.PROVING)
         tree = Tree(search, reduction)
         tree.explore(_NODES_ON_TRIAL)
-        # Rules that prices capture badly leave a wide gap, which is an integer program's job.
-        if not (len(problem.rows.limits) and search.gap > _WIDE_GAP and pairs <= finish.MAX_PAIRS):
+        if not _suits_the_program(search, pairs):
             tree.explore()
             search.log(f"Branching ended after {tree.visited:,} nodes.")
             return
     if search.objective > 0:
         _finish(search, engine, partial(finish.close_gap, search, reduction))
+
+
+def _suits_the_program(search: Search[Problem], pairs: int) -> bool:
+    """Rules that prices capture badly hold branching up, and are an integer program's strength."""
+    most_pairs = finish.MAX_PAIRS if search.gap > _WIDE_GAP else _SMALL_PROGRAM_PAIRS
+    return bool(search.problem.rows.limits.size) and not search.proven and pairs <= most_pairs
 
 
 def _enumerate(search: Search[Problem]) -> None:

@@ -31,7 +31,7 @@ seeds = st.integers(0, 10**9)
 def fast_path(streamed=False, heuristics=True, depth_first=False):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(engines, "_PAPER_SIZED_PAIRS", 0)
-        patch.setattr(engines, "_WIDE_GAP", 1)
+        patch.setattr(engines, "_suits_the_program", lambda *_: False)
         patch.setattr(AssignmentProblem, "working_size", property(lambda problem: problem.k + 1))
         patch.setattr("core.solvers.branching._working_size", lambda problem: 3)
         if streamed:
@@ -140,11 +140,11 @@ def test_california_is_proven_at_its_reference_values(k, optimum):
 
 def test_a_wide_gap_under_rules_goes_to_the_integer_program(monkeypatch):
     monkeypatch.setattr(engines, "_NODES_ON_TRIAL", 0)
-    monkeypatch.setattr(engines, "_WIDE_GAP", -1)
+    monkeypatch.setattr(engines, "_WIDE_GAP", 0)
     result = workflow.solve(
-        *california(k=5, rules=[{"kind": "cannot_host", "ids": ["75119"]}])
+        *california(k=10, gap=0.001, rules=[{"kind": "cannot_host", "ids": ["75119"]}])
     ).result
-    assert (result.proven, result.engine) == (True, "cbc")
+    assert (result.stop_reason, result.engine) == (StopReason.GAP_REACHED, "cbc")
 
 
 def test_a_problem_too_large_to_hold_gets_an_honest_gap_and_obeys_stop():
