@@ -10,7 +10,8 @@ from core.arrays import Indices
 from core.cancel import Cancelled, CancelToken
 from core.errors import InputError
 from core.findings.findings import Findings, interpret
-from core.findings.result import Alternative, RuleCost
+from core.findings.result import Alternative, Result, RuleCost
+from core.scenario.scenario import Scenario
 from core.solvers import ranking
 from core.solvers.engines import Run, solve_problem
 from core.solvers.search import TIE, Limits
@@ -27,20 +28,23 @@ def _positions(findings: Findings) -> Indices:
     return np.searchsorted(findings.study.candidates, findings.selected)
 
 
-def _limits(findings: Findings) -> Limits:
+def _limits(findings: Findings, effort: Scenario) -> Limits:
     """Where the result itself is not proven, a follow-up need not be pinned down more closely."""
     result = findings.result
     slack = 0.0 if result.proven else min(2 * (result.gap or 0), _LOOSEST_GAP)
-    return Limits(result.scenario.time_limit, max(result.scenario.gap, slack))
+    return Limits(effort.time_limit, max(effort.gap, slack))
 
 
 def add_runners_up(
-    findings: Findings, how_many: int, cancel: CancelToken, on_done: Counter = lambda done: None
+    findings: Findings,
+    how_many: int,
+    cancel: CancelToken,
+    on_done: Counter = lambda done: None,
+    effort: Scenario | None = None,
 ) -> Findings:
-    """They share one time limit. Stop keeps those found so far."""
+    """They share the time limit of `effort`, by default the result's. Stop keeps those found."""
     study, result = findings.study, findings.result
-    scenario = result.scenario
-    run = Run(scenario.engine, _limits(findings), cancel=cancel)
+    run = Run(result.scenario.engine, _limits(findings, effort or result.scenario), cancel=cancel)
     found: list[Alternative] = []
     problem = study.problem(cancel)
     with contextlib.suppress(Cancelled):
@@ -51,35 +55,43 @@ def add_runners_up(
             proven = proven and all(earlier.proven for earlier in found)
             found.append(Alternative(selected=ids, objective=objective, proven=proven))
             on_done(len(found))
+    if cancel.cancelled and len(found) <= len(result.alternatives or ()):
+        return findings
     found.sort(key=lambda other: other.objective)
-    if found and found[0].objective < result.objective * (1 - TIE):  # the search had ended early
-        winner, former = (
-            found.pop(0),
-            Alternative(selected=result.selected, objective=result.objective),
-        )
+    if found and found[0].objective < result.objective * (1 - TIE):
+        former = Alternative(selected=result.selected, objective=result.objective)
+        result = _overtaken(result, found.pop(0))
         found = sorted([*found, former], key=lambda other: other.objective)
-        bound = None if result.lower_bound is None else min(result.lower_bound, winner.objective)
-        result = result.replace(
-            selected=winner.selected,
-            objective=winner.objective,
-            lower_bound=bound,
-            ties=(),
-            rule_costs=None,
-        )
     tied = (other.selected for other in found if other.objective <= result.objective * (1 + TIE))
     ties = tuple(dict.fromkeys([*result.ties, *tied]))
     return interpret(study, result.replace(alternatives=found, ties=ties))
 
 
+def _overtaken(result: Result, winner: Alternative) -> Result:
+    """A search that ended early can be beaten by one of its own runners-up."""
+    notice = "The search for runners-up found a better choice, so the pilot sites have changed."
+    return result.replace(
+        selected=winner.selected,
+        objective=winner.objective,
+        lower_bound=min(result.lower_bound or 0.0, winner.objective),
+        notices=tuple(dict.fromkeys([*result.notices, notice])),
+        ties=(),
+        rule_costs=None,
+    )
+
+
 def add_rule_costs(
-    findings: Findings, cancel: CancelToken, on_done: Counter = lambda done: None
+    findings: Findings,
+    cancel: CancelToken,
+    on_done: Counter = lambda done: None,
+    effort: Scenario | None = None,
 ) -> Findings:
     """Solve again without each rule in turn, each with a share of the time limit."""
     study, scenario = findings.study, findings.result.scenario
     problem, rules = study.problem(cancel), study.rules
     # Without a rule there may be far more selections than the user agreed to enumerate.
     engine = "auto" if scenario.engine == "enumerate" else scenario.engine
-    run = Run(engine, _limits(findings), cancel=cancel)
+    run = Run(engine, _limits(findings, effort or scenario), cancel=cancel)
     costs: list[RuleCost] = []
     with contextlib.suppress(Cancelled):
         for rule in rules:
@@ -96,4 +108,6 @@ def add_rule_costs(
                 )
             )
             on_done(len(costs))
+    if cancel.cancelled and len(costs) <= len(findings.result.rule_costs or ()):
+        return findings
     return replace(findings, result=findings.result.replace(rule_costs=costs))

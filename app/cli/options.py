@@ -36,7 +36,8 @@ def project_from(options: Namespace, cancel: CancelToken) -> tuple[Project, list
         if options.sheet or options.encoding or (options.decimal and not options.distances):
             raise InputError("--sheet, --decimal and --encoding apply to tables, not to projects.")
         project = load_project(options.input)
-        return replace(project, scenario=_override(project.table, project.scenario, options)), []
+        scenario = _override(project.table, project.scenario, options)
+        return replace(project, scenario=scenario), _unused(scenario, options)
     table = read_table(options.input, reading, cancel)
     defaults = plain_scenario(table, options.id_column)
     if options.id_column is None and options.label_column == defaults.id_column:
@@ -45,7 +46,7 @@ def project_from(options: Namespace, cancel: CancelToken) -> tuple[Project, list
         defaults = defaults.replace(k=len(set(options.evaluate)))
     scenario = _override(table, defaults, options)
     guessed = options.covariate_list is None and scenario.metric != "matrix"
-    notices = _guesses(table, scenario) if guessed else []
+    notices = _guesses(table, scenario) if guessed else _unused(scenario, options)
     return Project(table, scenario), notices
 
 
@@ -97,6 +98,12 @@ def _covariates(
     known = {covariate.column: covariate for covariate in base.covariates}
     names = dict.fromkeys(filter(None, map(str.strip, listed)))
     return [known.get(name) or Covariate(column=name, kind=table[name].kind) for name in names]
+
+
+def _unused(scenario: Scenario, options: Namespace) -> list[str]:
+    if scenario.metric == "matrix" and (options.covariate_list or options.importance):
+        return ["Covariates and importances play no part beside your own table of distances."]
+    return []
 
 
 def _guesses(table: SiteTable, scenario: Scenario) -> list[str]:

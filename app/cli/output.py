@@ -119,7 +119,8 @@ def findings_as_text(findings: Findings, notices: list[str]) -> str:
     for other in result.alternatives or ():
         worse = summary.worse_by(other.objective, result.objective)
         caveat = "" if other.proven else " (place not proven)"
-        lines.append(f"  {worse} worse: {summary.difference(findings, other.selected)}{caveat}")
+        place = "tied" if worse == "0%" else f"{worse} worse"
+        lines.append(f"  {place}: {summary.difference(findings, other.selected)}{caveat}")
     if result.rule_costs:
         lines += ["", "What each rule costs:"]
         lines += [f"  {summary.rule_cost(result, cost)}: {cost.rule}" for cost in result.rule_costs]

@@ -68,6 +68,8 @@ def _quota(
     if operator not in get_args(Operator):
         raise InputError(f"{option} compares with eq, ge or le, not {quoted(operator)}.")
     number, kind = parse_number(text, "point"), table[column].kind
+    if kind is Kind.CATEGORY and operator != "eq":
+        raise InputError(f"{quoted(column)} holds text, so {option} can compare it only with eq.")
     is_numeric = kind is Kind.NUMBER or operator != "eq"
     if is_numeric and math.isnan(number):
         raise InputError(

@@ -23,7 +23,7 @@ from core.findings.own_choice import score_own_choice
 from core.model.conflicts import RulesClash
 from core.model.study import Study, prepare_study
 from core.project.archive import SUFFIX, is_project, save_project
-from core.words import quoted
+from core.words import count, quoted
 
 ANSWERED, BAD_INPUT, RULES_CLASH, INTERRUPTED = 0, 2, 3, 130
 # With --evaluate the search only gives something to compare with.
@@ -62,6 +62,8 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
     except RulesClash as clash:
         if own is None:
             print(output.clash_as_text(clash), file=sys.stderr)
+            if options.save:
+                print(f"Nothing was saved to {options.save}.", file=sys.stderr)
             if options.json:
                 seconds = time.monotonic() - started
                 print(json.dumps(output.clash_as_json(clash, study, notices, seconds)))
@@ -90,7 +92,7 @@ def _search(study: Study, options: Namespace, cancel: CancelToken, started: floa
         study = replace(study, scenario=scenario.replace(time_limit=_SECONDS_FOR_COMPARISON))
     if scenario.engine == "enumerate":
         study.selections.refuse_if_hopeless()
-        print(f"Trying {study.selections.count:,} selections.", file=sys.stderr)
+        print(f"Trying {count(study.selections.count, 'selection')}.", file=sys.stderr)
     try:
         findings = workflow.solve_study(study, output.show_progress, cancel, started)
     finally:

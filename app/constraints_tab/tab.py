@@ -20,6 +20,7 @@ from app.widgets.basics import (
     column,
     form,
     label,
+    order_tabs,
     panel,
     row,
     scrolling,
@@ -71,9 +72,10 @@ class ConstraintsTab(Step):
             self.advanced,
             STRETCH,
         )
+        self._settings = panel(settings)
         self.lay_out(
             tr("Say how many pilot sites you can run. Everything else here is optional."),
-            (split(scrolling(panel(settings)), self.sites, 0.49), 1),
+            (split(scrolling(self._settings), self.sites, 0.49), 1),
             self.notices,
         )
         document.replaced.connect(lambda: self.advanced.toggle.setChecked(False))
@@ -84,6 +86,7 @@ class ConstraintsTab(Step):
         table, scenario = self.document.table, self.document.scenario
         if scenario.is_advanced:  # a setting that shapes the answer must not stay hidden
             self.advanced.toggle.setChecked(True)
+        order_tabs(self._settings)  # rules and importances come and go
         total = {mark: int(marked(table, scenario, mark).sum()) for mark in Mark}
         self.status.setText(
             self.tr("{} may host, to speak for {}.").format(

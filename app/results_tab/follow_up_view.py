@@ -1,12 +1,13 @@
 """Views that search further on request, and keep what they find with the result."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from app.document import Document
-from app.tasks import Task, TaskRunner
+from app.tasks import TaskRunner
 from app.widgets.banner import Banner
 from app.widgets.basics import STRETCH, Item, button, column, label, row, word
 from app.widgets.fields import CountField
@@ -38,14 +39,16 @@ class _FollowUpView(QWidget):
         self.setLayout(column(label(purpose), top, self.message, (self.table, 1)))
         self._show_running(False)
 
-    def _start(self, steps: int, work: Callable[[Findings, Task], Findings]) -> None:
+    def _start(self, steps: int, work: Callable[..., Findings]) -> None:
         findings = self._document.findings
         if findings is None or self._document.solver.busy:
             return
+        effort = self._document.scenario
+        self.message.say("")
         self._progress.setRange(-1, steps)
         self._progress.setValue(0)
         self._runner.start(
-            lambda task: work(findings, task),
+            lambda task: work(findings, cancel=task.cancel, on_done=task.report, effort=effort),
             lambda extended: self._document.extend_findings(findings, extended),
             lambda error: self.message.say(str(error), "error"),
         )
@@ -73,9 +76,7 @@ class RunnersUp(_FollowUpView):
 
     def _search(self) -> None:
         wanted = self.how_many.value()
-        self._start(
-            wanted, lambda f, task: follow_up.add_runners_up(f, wanted, task.cancel, task.report)
-        )
+        self._start(wanted, partial(follow_up.add_runners_up, how_many=wanted))
 
     def show_findings(self, findings: Findings) -> None:
         tr, result = self.tr, findings.result
@@ -120,9 +121,7 @@ class RuleCosts(_FollowUpView):
         self._rules = 0
 
     def _search(self) -> None:
-        self._start(
-            self._rules, lambda f, task: follow_up.add_rule_costs(f, task.cancel, task.report)
-        )
+        self._start(self._rules, follow_up.add_rule_costs)
 
     def show_findings(self, findings: Findings) -> None:
         tr, result = self.tr, findings.result
@@ -131,6 +130,8 @@ class RuleCosts(_FollowUpView):
         self.start_button.setVisible(bool(rules))
         self.message.say("" if rules else tr("There are no rules, so nothing is given up."))
         costs = (result.rule_costs or ())[: len(rules)]
+        if 0 < len(costs) < len(rules):
+            self.message.say(tr("Stopped before every rule was worked out."), "warning")
         pending = [""] * (len(rules) - len(costs))
         hint = tr("A range where a search ended before its proof")
         self.table.set_columns(

@@ -1,7 +1,8 @@
 """Labels, buttons and layouts. Whatever text they are given stays text."""
 
 import html
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -128,6 +129,23 @@ def split(
     splitter.addWidget(second)
     splitter.setSizes([round(10_000 * share), round(10_000 * (1 - share))])
     return splitter
+
+
+def order_tabs(root: QWidget) -> None:
+    """Make Tab follow the layout. Qt follows the order in which controls were made."""
+    controls = list(_controls(root))
+    for earlier, later in itertools.pairwise(controls):
+        QWidget.setTabOrder(earlier, later)
+
+
+def _controls(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+    if isinstance(part, QLayout):
+        for item in filter(None, map(part.itemAt, range(part.count()))):
+            yield from _controls(item.widget() or item.layout())
+    elif part is not None and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+        yield part
+    elif part is not None:
+        yield from _controls(part.layout())
 
 
 def clear(layout: QLayout) -> None:

@@ -33,7 +33,9 @@ def score_own_choice(study: Study, ids: Sequence[str], cancel: CancelToken) -> O
     rank = None
     rows = study.rows_for_candidates(study.rules)
     rivals = enumeration.Selections.of(rows, [len(selected)], len(study.targets))
-    if rivals.count and rivals.work <= enumeration.BEARABLE:
+    if not rivals.count:
+        rank = 1, 1
+    elif rivals.work <= enumeration.BEARABLE:
         better, total = ranking.rank(study.problem(cancel), len(selected), objective, cancel)
         is_outsider = any(constraint.origin != "k" for constraint in broken)
         rank = better + 1, total + is_outsider
@@ -72,5 +74,9 @@ def standing(own: OwnChoice, study: Study) -> str:
     if own.rank is None:
         return f"The selections of {size} cannot all be counted, so it has no rank."
     rank, total = own.rank
+    if total == 1 and any(
+        c.origin != "k" and not c.rows.allow(own.selected) for c in study.constraints
+    ):
+        return f"No selection of {size} keeps your rules, so there is none to rank it against."
     among = ", counting those that keep your rules" if len(study.constraints) > 1 else ""
     return f"It ranks {ordinal(rank)} of {count(total, 'selection')} of {size}{among}."

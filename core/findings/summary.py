@@ -9,6 +9,7 @@ from core.findings.result import Result, RuleCost
 from core.solvers.search import PROVEN_GAP, TIE, StopReason, relative_gap
 from core.words import count, listing, percent_at_most, rounded
 
+_USELESS_GAP = 0.5
 _MOST_DETAILS = 12
 _WHY_NOT_PROVEN = {
     StopReason.GAP_REACHED: "The search ended once it was as close as you asked for.",
@@ -29,7 +30,7 @@ def headline(findings: Findings) -> str:
 def verdict(result: Result) -> str:
     if result.proven:
         return "Proven best"
-    if result.gap is None:
+    if result.gap is None or result.gap > _USELESS_GAP:
         return "Not proven"
     return f"At most {percent_at_most(result.gap)} from the best possible"
 

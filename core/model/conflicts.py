@@ -101,7 +101,7 @@ def _admit(study: Study, constraint: Constraint, selection: Indices) -> Remedy:
             )
         case Budget():
             return Remedy(
-                f"Meeting the other rules costs at least {exact(needed)}; "
+                f"Any pilot that keeps the other rules costs at least {exact(needed)}; "
                 f"the budget is {exact(rule.amount)}.",
                 f"Raise the budget to {exact(needed)}",
                 scenario.with_rule(position, rule.replace(amount=needed)),

@@ -84,4 +84,4 @@ def _identical(sites: Sites, points: Floats) -> str | None:
         listing(sites.names[twins[group == g]], most=4) for g in range(min(3, len(kinds)))
     )
     more = f"; and {count(len(kinds) - 3, 'more group')}" if len(kinds) > 3 else ""
-    return f"Some sites are identical on every covariate, so either serves as well: {shown}{more}."
+    return f"Some sites are identical on every covariate: {shown}{more}."

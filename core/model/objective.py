@@ -136,8 +136,8 @@ def _lipschitz(
         if steepest := steepest_pair(estimates, distance):
             slope, *pair = steepest
             return slope, [
-                f"C was set to {rounded(slope, 3)}, the smallest that explains the estimates of "
-                f"{listing(sites.names[pair])}."
+                f"C was set to {rounded(slope, 3)}, the most that estimates differ per unit of "
+                f"distance between sites that are not identical ({listing(sites.names[pair])})."
             ]
     raise InputError(
         f"{purpose} needs {_C}. Give C a value, or give pilot estimates to find it from."

@@ -66,7 +66,11 @@ def own_distance(
     for needed, found, where in ((hosts, rows, "row"), (targets, columns, "column")):
         if (absent := needed[found[needed] < 0]).size:
             ids = listing(map(quoted, sites.ids[absent]))
-            raise InputError(f"{source} has no {where} for {ids}. Its ids must match the table's.")
+            others = "possible hosts" if where == "row" else "targets"
+            raise InputError(
+                f"{source} has no {where} for {ids}. Add them under the table's ids, "
+                f"or mark only the sites that it lists as {others}."
+            )
 
     both = np.flatnonzero((rows >= 0) & (columns >= 0))
     square = np.ix_(rows[both], columns[both])

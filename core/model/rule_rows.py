@@ -40,6 +40,7 @@ def compile_constraints(sites: Sites, scenario: Scenario) -> list[Constraint]:
     if scenario.candidates is not None:
         may_host = sites.members(scenario.candidates)
         sentence = f"Only {_describe(scenario.candidates, may_host)} may host."
+        sentence = sentence if may_host.any() else "No site is marked as a possible host."
         constraints.append(Constraint(sentence, Rows.at_most(~may_host, 0), "candidates"))
     for position, rule in enumerate(scenario.rules):
         if rule.enabled:

@@ -77,16 +77,29 @@ def _start(
         assert process.stdout is not None
         return process, process.stdout
     else:  # noqa: RET505 (type checkers skip a platform's branch only in this form)
-        # Programs hold back their output from a pipe but not from a terminal. Opening it by name
-        # in a new session makes it the child's own, so the child is hung up on if we are killed.
+        # Programs hold back their output from a pipe but not from a terminal.
         ours, theirs = os.openpty()
+        try:
+            process = subprocess.Popen(
+                command,
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=theirs,
+                stderr=theirs,
+                start_new_session=True,  # Ctrl+C is ours to pass on
+            )
+        except OSError:
+            os.close(ours)
+            os.close(theirs)
+            raise
         cleanup.callback(os.close, theirs)
-        process = subprocess.Popen(
-            ["/bin/sh", "-c", 'exec "$@" 3<>"$0"', os.ttyname(theirs), *command],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=theirs,
-            stderr=theirs,
-            start_new_session=True,
-        )
+        _guard(process.pid, cleanup)
         return process, os.fdopen(ours, "rb")
+
+
+def _guard(pid: int, cleanup: contextlib.ExitStack) -> None:
+    """If we are killed, this pipe closes, and the shell that waits on it kills the child."""
+    command = ["/bin/sh", "-c", f"read _; kill -9 {pid}"]
+    guard = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+    cleanup.enter_context(guard)
+    cleanup.callback(guard.kill)

@@ -95,9 +95,17 @@ def runners_up(
     for place in range(how_many):
         run.cancel.check()
         remaining = remaining.with_rows(Rows.at_most(np.isin(np.arange(sites), latest), size - 1))
-        hints += best_swaps(remaining, latest, how_many, run.cancel, contenders)
-        start = min(filter(remaining.allows, hints), key=problem.objective, default=None)
-        solution = solve_problem(remaining, run.share(how_many - place), start)
+        share = run.share(how_many - place)
+        hints = list(filter(remaining.allows, hints))
+        is_late = share.limits.seconds is not None and share.limits.seconds <= 0
+        if not (is_late and hints):
+            hints += best_swaps(remaining, latest, how_many, run.cancel, contenders)
+            hints.sort(key=problem.objective)
+        if is_late and hints:
+            latest = hints[0]
+            yield latest, False
+            continue
+        solution = solve_problem(remaining, share, hints[0] if hints else None)
         if solution is None:
             return
         latest = solution.selection

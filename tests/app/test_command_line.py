@@ -129,6 +129,7 @@ def test_rules_that_clash(solve, towns):
         (["--at-least", "some", "Income", "ge", 3], "needs a whole number"),
         (["--at-most", 1, "Income", "ge", "high"], "needs a number"),
         (["--at-most", 1, "Region", "eq", "West"], "No site has “West”"),
+        (["--at-most", 1, "Region", "ge", 3], "only with eq"),
         (["--importance", "Cost", 2], "is not one"),
         (["--unobserved", 1], "needs C"),
         (["--objective", "regret", "--lipschitz", 1], "standard error"),

@@ -133,3 +133,12 @@ def test_own_distances_are_loaded_and_saved_with_the_project(user, write, tmp_pa
     user.pick(user.window.recent_menu, "own.pilotsites")
     assert user.window.results_tab.verdict.text() == "Proven best"
     assert not user.document.project.is_out_of_date
+
+
+def test_tab_reaches_a_new_rule_in_its_place(with_towns):
+    user, tab = with_towns, with_towns.window.constraints_tab
+    user.pick(tab.rules.menu, "budget")
+    tab.weights.setFocus()
+    for control in (tab.rules.rows[0].inputs["enabled"], tab.rules.rows[0].inputs["amount"]):
+        user.press(Qt.Key.Key_Tab, Qt.KeyboardModifier.NoModifier)
+        assert control.hasFocus()

@@ -63,7 +63,8 @@ def test_stop(user, solving, phase, engine):
     assert result.stop_reason is StopReason.STOPPED
     assert result.lower_bound <= 580.112077 <= result.objective + 1e-6
     user.click(tab.next_button)
-    assert user.window.results_tab.verdict.text().startswith("At most")
+    assert user.window.results_tab.verdict.text().startswith(("At most", "Not proven"))
+    assert "was stopped" in user.window.results_tab.explanation.text()
 
 
 @pytest.mark.parametrize(("phase", "engine"), STAGES)

@@ -63,7 +63,7 @@ def test_the_structural_distance_refuses_categories():
 def test_c_defaults_to_the_smallest_that_explains_the_estimates_there_are():
     findings = solve({"unobserved": 0.5}, Site="ABC", x=[2, 3, 4], Estimate=[0.5, "", 1.5])
     assert findings.study.objective.lipschitz == pytest.approx(0.5)
-    assert "estimates of A and C" in findings.notices[0]
+    assert "(A and C)" in findings.notices[0]
 
 
 def test_a_pilot_site_may_rely_on_a_more_precise_neighbour():

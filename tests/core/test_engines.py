@@ -15,7 +15,9 @@ from core.solvers.process import ChildProcess
 from core.solvers.search import Phase, StopReason
 from tests.samples import california, towns
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+posix_only = pytest.mark.skipif(
+    sys.platform == "win32", reason="needs a pseudo-terminal and a shell"
+)
 
 
 def test_highs_takes_over_from_a_missing_cbc(monkeypatch, tmp_path):
@@ -90,7 +92,7 @@ def test_output_is_live_and_a_stubborn_child_is_killed(tmp_path):
     assert child.exit_status is not None
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="relies on Linux's controlling terminals")
+@posix_only
 def test_a_child_dies_with_a_killed_owner():
     script = (
         "import pathlib, time; from core.solvers.process import ChildProcess\n"
@@ -99,7 +101,8 @@ def test_a_child_dies_with_a_killed_owner():
     )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as owner:
         assert owner.stdout.readline() == b"up\n"
-        (child,) = psutil.Process(owner.pid).children()
+        children = psutil.Process(owner.pid).children()
         owner.kill()
-    _, alive = psutil.wait_procs([child], timeout=3)
-    assert not alive or child.status() == psutil.STATUS_ZOMBIE
+    _, alive = psutil.wait_procs(children, timeout=3)
+    assert children
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)

@@ -138,11 +138,11 @@ def test_california_is_proven_at_its_reference_values(k, optimum):
     )
 
 
-def test_a_wide_gap_under_rules_goes_to_the_integer_program(monkeypatch):
+def test_rules_that_hold_branching_up_go_to_the_integer_program(monkeypatch):
     monkeypatch.setattr(engines, "_NODES_ON_TRIAL", 0)
     monkeypatch.setattr(engines, "_WIDE_GAP", 0)
     result = workflow.solve(
-        *california(k=10, gap=0.001, rules=[{"kind": "cannot_host", "ids": ["75119"]}])
+        *california(k=10, gap=0.002, rules=[{"kind": "cannot_host", "ids": ["75119"]}])
     ).result
     assert (result.stop_reason, result.engine) == (StopReason.GAP_REACHED, "cbc")
 

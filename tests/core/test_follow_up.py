@@ -80,7 +80,14 @@ def test_runners_up_of_a_hurried_search_never_beat_the_result_or_claim_a_proof()
     hurried = workflow.solve(*california(k=10, time_limit=1e-9))
     result = follow_up.add_runners_up(hurried, 2, CancelToken()).result
     assert result.objective < hurried.result.objective
+    assert "pilot sites have changed" in result.notices[-1]
     assert all(result.objective <= o.objective and not o.proven for o in result.alternatives)
+
+
+def test_stopping_a_second_listing_keeps_the_first():
+    listed = follow_up.add_runners_up(workflow.solve(*california(k=5)), 3, CancelToken())
+    cancel = CancelToken()
+    assert follow_up.add_runners_up(listed, 3, cancel, lambda done: cancel.cancel()) is listed
 
 
 def test_the_cost_of_a_rule_is_a_range_until_it_is_proven():
