@@ -1,6 +1,5 @@
 """From a table and a scenario to findings: the calls that the window and the command line share."""
 
-import contextlib
 import time
 from dataclasses import dataclass
 
@@ -17,9 +16,10 @@ from core.model.cells import FaultyCells, find_faults
 from core.model.conflicts import check_rules
 from core.model.study import Study, prepare_study
 from core.scenario.scenario import Scenario
-from core.solvers.engines import Run, check_engine, solve_problem
+from core.solvers.engines import Run, Solution, check_engine, solve_problem
+from core.solvers.problem import Problem
 from core.solvers.ranking import find_ties
-from core.solvers.search import Limits, Phase, Progress, ProgressCallback
+from core.solvers.search import Limits, Phase, Progress, ProgressCallback, StopReason
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +69,7 @@ def solve_study(
         raise SolverError("The rules are too close to impossible to settle. Loosen one slightly.")
     selected = _use_spare_places(study, study.candidates[solution.selection])
     objective = study.score(selected)
-    ties: list[Indices] = []
-    with contextlib.suppress(Cancelled):  # after Stop, the answer matters more than its twins
-        chosen = np.searchsorted(study.candidates, selected)
-        contenders = np.concatenate(
-            [np.setdiff1d(chosen, solution.contenders), solution.contenders]
-        )
-        ties = [study.candidates[tie] for tie in find_ties(problem, chosen, contenders, cancel)]
+    ties = _ties(study, problem, solution, selected, cancel)
     # The earliest rows win, so that the selection does not depend on the engine.
     selected, *ties = sorted([selected, *ties], key=list)
     result = Result(
@@ -100,6 +94,20 @@ def _check(study: Study, cancel: CancelToken) -> None:
     check_engine(study.scenario.engine, len(study.candidates) * len(study.targets))
     if study.scenario.engine == "enumerate":
         study.selections.refuse_if_hopeless()
+
+
+def _ties(
+    study: Study, problem: Problem, solution: Solution, selected: Indices, cancel: CancelToken
+) -> list[Indices]:
+    """None are sought after Stop or the time limit, when the answer is wanted at once."""
+    if solution.reason is StopReason.TIME_LIMIT:
+        return []
+    chosen = np.searchsorted(study.candidates, selected)
+    contenders = np.concatenate([np.setdiff1d(chosen, solution.contenders), solution.contenders])
+    try:
+        return [study.candidates[tie] for tie in find_ties(problem, chosen, contenders, cancel)]
+    except Cancelled:
+        return []
 
 
 def _use_spare_places(study: Study, selected: Indices) -> Indices:

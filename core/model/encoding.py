@@ -18,6 +18,7 @@ from core.scenario.scenario import Covariate
 from core.words import listing, quoted
 
 MAX_LEVELS = 500
+MAX_CELLS = 50_000_000
 # A direction with less spread than this, relative to the largest, is rounding.
 _NO_SPREAD = 1e-7
 
@@ -82,6 +83,12 @@ def encode(sites: Sites, covariates: Sequence[Covariate], required: bool = True)
         for c in varying
         if c.kind is Kind.CATEGORY and _looks_like_amounts(sites.table[c.column])
     ]
+    width = sum(max(1, len(sites.table[c.column].words(c.kind))) for c in varying)
+    if width * len(sites) > MAX_CELLS:
+        raise DataError(
+            f"The covariates make {width:,} columns, one for each number or category value, and "
+            f"{MAX_CELLS // len(sites):,} fit in memory with this many sites. Use fewer."
+        )
     parts = [_columns(sites, covariate) for covariate in varying]
     owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts])
     matrix = np.hstack([np.zeros((len(sites), 0)), *parts])

@@ -113,3 +113,9 @@ def test_amounts_with_units_do_not_pass_for_a_category_in_silence():
 
 def test_a_code_for_no_value_is_pointed_out():
     assert "-999 for C" in study_of(x=[20, 30, -999, 70]).notices[0]
+
+
+def test_more_encoded_columns_than_fit_in_memory_are_refused(monkeypatch):
+    monkeypatch.setattr("core.model.encoding.MAX_CELLS", 12)
+    with pytest.raises(InputError, match=r"make 4 columns.* 3 fit in memory"):
+        study_of(x=[2, 3, 4, 5], kind="ppqr")
