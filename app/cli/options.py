@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from app.cli.parser import importance, part_of
-from app.cli.rule_options import rules_from
+from app.cli.rule_options import rules_from, subset_from
 from core.cancel import CancelToken
 from core.data.matrix import DistanceMatrix, read_matrix
 from core.data.reading import ReadOptions, read_table
@@ -16,7 +16,7 @@ from core.project.project import Project
 from core.scenario.detection import plain_scenario, suggest_scenario, why_not_a_covariate
 from core.scenario.roles import COVARIATE_ROLES, Role, keep_named_sites, roles_of
 from core.scenario.scenario import Covariate, Scenario
-from core.scenario.subsets import Listed, Marked
+from core.scenario.subsets import Listed
 from core.words import quoted
 
 _OPTION_FOR_ROLE = {
@@ -53,10 +53,10 @@ def project_from(options: Namespace, cancel: CancelToken) -> tuple[Project, list
 def _override(table: SiteTable, base: Scenario, options: Namespace) -> Scenario:
     given = {name: value for name, value in vars(options).items() if value is not None}
     changes = {name: value for name, value in given.items() if name in Scenario.model_fields}
-    for field, column in (("candidates", options.may_host), ("targets", options.is_target)):
-        if column is not None:
-            changes[field] = Marked(column=column)
     scenario = keep_named_sites(table, base, base.replace(**changes))
+    for field in ("candidates", "targets"):
+        if subset := subset_from(table, field, options):
+            scenario = scenario.replace(**{field: subset})
     scenario = scenario.replace(rules=rules_from(table, scenario, options))
     for column in scenario.columns:
         table[column]  # refuses an unknown name, even of a column that this solve never reads

@@ -76,12 +76,20 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--id", dest="id_column", metavar="COL", help="unique key (detected)")
     add("--label", dest="label_column", metavar="COL", help="display name (detected)")
     add("--covariates", dest="covariate_list", metavar="A,B,C", help="what to compare sites by")
-    add("--candidates", dest="may_host", metavar="COL", help="yes/no: may host (every site)")
-    add("--targets", dest="is_target", metavar="COL", help="yes/no: is a target (every site)")
     add("--weight", dest="weight_column", metavar="COL", help="how much each target counts")
     add("--cost", dest="cost_column", metavar="COL", help="the cost of a pilot in each site")
     add("--estimate", dest="estimate_column", metavar="COL", help="estimated effects")
     add("--std-error", dest="std_error_column", metavar="COL", help="their standard errors")
+
+    for one, title in (("candidate", "sites that may host"), ("target", "targets")):
+        add = (
+            parser.add_argument_group(f"{title} (every site)")
+            .add_mutually_exclusive_group()
+            .add_argument
+        )
+        add(f"--{one}s", dest=f"{one}s_marked", metavar="COL", help="a yes/no column")
+        add(f"--{one}s-where", nargs=3, metavar=("COL", "OP", "VALUE"), help="OP is eq, ge or le")
+        add(f"--{one}-id", dest=f"{one}s_listed", action="append", metavar="ID", help="repeatable")
 
     add = parser.add_argument_group("rules").add_argument
     add("-k", type=_at_least_one, metavar="N", help="at most N sites (5, or half a small table)")

@@ -1,8 +1,8 @@
-"""The rules that the options give."""
+"""The rules, hosts and targets that the options give."""
 
 import math
 from argparse import Namespace
-from typing import get_args
+from collections.abc import Sequence
 
 from app.cli.parser import how_many, part_of
 from core.data.numbers import parse_number
@@ -10,7 +10,7 @@ from core.data.table import Kind, SiteTable
 from core.errors import InputError
 from core.scenario.rules import Budget, CannotHost, Direction, MustHost, PerDivision, Quota, Rule
 from core.scenario.scenario import Scenario
-from core.scenario.subsets import Condition, Operator
+from core.scenario.subsets import OPERATOR_WORDS, Condition, Listed, Marked, Subset
 from core.words import quoted
 
 
@@ -61,12 +61,28 @@ def _division_rules(scenario: Scenario, options: Namespace) -> list[Rule]:
     return rules
 
 
-def _quota(
-    table: SiteTable, direction: Direction, count: str, column: str, operator: Operator, text: str
-) -> Quota:
+def _quota(table: SiteTable, direction: Direction, count: str, *condition: str) -> Quota:
     option = "--" + direction.replace("_", "-")
-    if operator not in get_args(Operator):
-        raise InputError(f"{option} compares with eq, ge or le, not {quoted(operator)}.")
+    limit = int(part_of(option, how_many, count))
+    return Quota(direction=direction, count=limit, condition=_condition(table, option, condition))
+
+
+def subset_from(table: SiteTable, field: str, options: Namespace) -> Subset | None:
+    """The "candidates" or "targets" that the options give, if they do."""
+    given = vars(options)
+    if column := given[f"{field}_marked"]:
+        return Marked(column=column)
+    if words := given[f"{field}_where"]:
+        return _condition(table, f"--{field}-where", words)
+    ids = given[f"{field}_listed"]
+    return Listed(ids=tuple(dict.fromkeys(ids))) if ids else None
+
+
+def _condition(table: SiteTable, option: str, words: Sequence[str]) -> Condition:
+    column, word, text = words
+    operator = next((known for known in OPERATOR_WORDS if known == word), None)
+    if operator is None:
+        raise InputError(f"{option} compares with eq, ge or le, not {quoted(word)}.")
     number, kind = parse_number(text, "point"), table[column].kind
     if kind is Kind.CATEGORY and operator != "eq":
         raise InputError(f"{quoted(column)} holds text, so {option} can compare it only with eq.")
@@ -75,7 +91,4 @@ def _quota(
         raise InputError(
             f"{option} needs a number to compare {quoted(column)} with, not {quoted(text)}."
         )
-    condition = Condition(column=column, operator=operator, value=number if is_numeric else text)
-    return Quota(
-        direction=direction, count=int(part_of(option, how_many, count)), condition=condition
-    )
+    return Condition(column=column, operator=operator, value=number if is_numeric else text)
