@@ -61,6 +61,11 @@ class Document(QObject):
             return now is not None
         return now.scenario != then.scenario or now.findings is not then.findings
 
+    @property
+    def has_unsaved_work(self) -> bool:
+        """Changes, or a search that is still running."""
+        return self.is_modified or self.solver.busy
+
     def open(
         self, project: Project | None, path: Path | None = None, modified: bool = False
     ) -> None:

@@ -78,7 +78,7 @@ class Files(QObject):
             return Project(table, suggest_scenario(table)), None
 
         def loaded(opened: tuple[Project, Path | None]) -> None:
-            had_changes = self._document.is_modified or self._document.solver.busy
+            had_changes = self._document.has_unsaved_work
             if not self.may_discard():
                 return
             saved_them = had_changes and not self._document.is_modified
@@ -141,8 +141,8 @@ class Files(QObject):
         return self._save_to(path)
 
     def may_discard(self) -> bool:
-        """Ask about unsaved work, which includes a search that is still running."""
-        if not (self._document.is_modified or self._document.solver.busy):
+        """Ask about unsaved work, and save it if the user wants."""
+        if not self._document.has_unsaved_work:
             return True
         answer = dialogs.ask_to_save(self._window, self.title)
         if answer != dialogs.Button.Save:

@@ -66,8 +66,14 @@ def interpret(study: Study, result: Result) -> Findings:
     bound_fits = (result.lower_bound or 0.0) <= objective * (1 + TIE)
     agrees = math.isclose(objective, result.objective, rel_tol=TIE) and bound_fits
     if not (agrees and study.rows.allow(selected)):
-        result = result.replace(objective=objective, lower_bound=None, trace=())
-        result = result.replace(ties=(), alternatives=None, rule_costs=None)
+        result = result.replace(
+            objective=objective,
+            lower_bound=None,
+            trace=(),
+            ties=(),
+            alternatives=None,
+            rule_costs=None,
+        )
     if result.lower_bound is None:
         notices.append("The saved result does not match the data or the rules. Solve again.")
 
@@ -77,7 +83,10 @@ def interpret(study: Study, result: Result) -> Findings:
 def assign(study: Study, selected: Indices) -> tuple[Indices, Floats]:
     """The site that each target relies on, and how far away it is."""
     distances = study.distances(selected)
-    losses = distances if study.objective.pools else study.reliance(selected)
+    objective = study.objective
+    losses = (
+        distances if objective.pools else objective.reliance(selected, study.targets, distances)
+    )
     # The earliest row wins a tie, except that a selected site speaks for itself.
     as_good = losses <= losses.min(axis=0) * (1 + TIE)
     is_itself = selected[:, np.newaxis] == study.targets

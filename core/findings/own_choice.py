@@ -21,6 +21,7 @@ class OwnChoice:
     selected: Indices
     objective: float
     broken_rules: list[str]
+    is_outsider: bool  # it breaks a rule other than the number of sites
     # Its place among the selections of its size that keep the rules, and their number.
     rank: tuple[int, int] | None
 
@@ -30,6 +31,7 @@ def score_own_choice(study: Study, ids: Sequence[str], cancel: CancelToken) -> O
     _check_known(study, selected)
     objective = study.score(selected)
     broken = [c for c in study.constraints if not c.rows.allow(selected)]
+    is_outsider = any(constraint.origin != "k" for constraint in broken)
     rank = None
     rows = study.rows_for_candidates(study.rules)
     rivals = enumeration.Selections.of(rows, [len(selected)], len(study.targets))
@@ -37,9 +39,10 @@ def score_own_choice(study: Study, ids: Sequence[str], cancel: CancelToken) -> O
         rank = 1, 1
     elif rivals.work <= enumeration.BEARABLE:
         better, total = ranking.rank(study.problem(cancel), len(selected), objective, cancel)
-        is_outsider = any(constraint.origin != "k" for constraint in broken)
         rank = better + 1, total + is_outsider
-    return OwnChoice(selected, objective, [constraint.sentence for constraint in broken], rank)
+    return OwnChoice(
+        selected, objective, [constraint.sentence for constraint in broken], is_outsider, rank
+    )
 
 
 def _check_known(study: Study, selected: Indices) -> None:
@@ -74,9 +77,7 @@ def standing(own: OwnChoice, study: Study) -> str:
     if own.rank is None:
         return f"The selections of {size} cannot all be counted, so it has no rank."
     rank, total = own.rank
-    if total == 1 and any(
-        c.origin != "k" and not c.rows.allow(own.selected) for c in study.constraints
-    ):
+    if total == 1 and own.is_outsider:
         return f"No selection of {size} keeps your rules, so there is none to rank it against."
     among = ", counting those that keep your rules" if len(study.constraints) > 1 else ""
     return f"It ranks {ordinal(rank)} of {count(total, 'selection')} of {size}{among}."

@@ -122,11 +122,18 @@ def meets(subset: Marked | Condition, column: Column, values: Floats) -> Mask:
     return np.equal(values, level)
 
 
-def _possible_members(table: SiteTable, scenario: Scenario, subset: Subset | None) -> Mask:
+def known_members(table: SiteTable, scenario: Scenario, subset: Subset | None) -> Mask:
+    """The table's rows that belong to a subset, going by the cells that can be read."""
     if subset is None:
         return np.ones(len(table), bool)
     if isinstance(subset, Listed):
         return pd.Series(table.ids(scenario.id_column)).isin(subset.ids).to_numpy()
     column = table[subset.column]
-    values = column.read(subset.reading)
-    return meets(subset, column, values) | np.isnan(values)
+    return meets(subset, column, column.read(subset.reading))
+
+
+def _possible_members(table: SiteTable, scenario: Scenario, subset: Subset | None) -> Mask:
+    members = known_members(table, scenario, subset)
+    if isinstance(subset, Marked | Condition):
+        return members | np.isnan(table[subset.column].read(subset.reading))
+    return members

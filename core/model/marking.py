@@ -3,12 +3,11 @@
 from enum import Enum, auto
 
 import numpy as np
-import pandas as pd
 
 from core.arrays import Indices, Mask
 from core.data.table import SiteTable
 from core.errors import InputError
-from core.model.cells import meets
+from core.model.cells import known_members
 from core.scenario.rules import CannotHost, MustHost
 from core.scenario.scenario import Scenario
 from core.scenario.subsets import Listed, Subset
@@ -22,13 +21,8 @@ class Mark(Enum):
 
 def rows_in(table: SiteTable, scenario: Scenario, subset: Subset | None) -> Mask:
     """Works on any scenario, however incomplete: a subset that makes no sense is empty."""
-    if subset is None:
-        return np.ones(len(table), bool)
-    if isinstance(subset, Listed):
-        return pd.Series(table.ids(scenario.id_column)).isin(subset.ids).to_numpy()
-    column = table[subset.column]
     try:
-        return meets(subset, column, column.read(subset.reading))
+        return known_members(table, scenario, subset)
     except InputError:
         return np.zeros(len(table), bool)
 

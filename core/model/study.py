@@ -1,6 +1,7 @@
 """A table and a scenario, checked and ready to give costs for any selection."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -54,14 +55,14 @@ class Study:
         """The constraints that come from the scenario's list of rules."""
         return [constraint for constraint in self.constraints if isinstance(constraint.origin, int)]
 
-    @property
+    @cached_property
     def rows(self) -> Rows:
         return Rows.stack([constraint.rows for constraint in self.constraints], len(self.sites))
 
     def rows_for_candidates(self, rules: list[Constraint]) -> Rows:
         return Rows.stack([rule.rows for rule in rules], len(self.sites)).on(self.candidates)
 
-    @property
+    @cached_property
     def selections(self) -> Selections:
         """What the enumerating engine would try."""
         rows = self.rows_for_candidates(self.rules)
@@ -73,15 +74,13 @@ class Study:
         """From each of `hosts` to each target."""
         return self.distance.between(hosts, self.targets)
 
-    def reliance(self, hosts: Indices) -> Floats:
-        return self.objective.reliance(hosts, self.targets, self.distances(hosts))
-
     def score(self, selection: Indices) -> float:
         objective = self.objective
         if objective.pools:
             service = objective.precisions[selection].sum() ** -0.5
         else:
-            service = self.reliance(selection).min(axis=0) @ objective.weights
+            losses = objective.reliance(selection, self.targets, self.distances(selection))
+            service = losses.min(axis=0) @ objective.weights
         return float(service + objective.opening_costs[selection].sum())
 
     def problem(self, cancel: CancelToken) -> Problem:
