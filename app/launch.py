@@ -16,13 +16,22 @@ from core import __version__
 from resources import FOLDER
 
 
-def launch(file: Path | None) -> int:
+def has_screen() -> bool:
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    if sys.platform == "linux" and not any(map(os.environ.get, screens)):
+    return sys.platform != "linux" or any(map(os.environ.get, screens))
+
+
+def start_application(offscreen: bool = False) -> QApplication:
+    application = QApplication([sys.argv[0], *(["-platform", "offscreen"] if offscreen else [])])
+    configure(application)
+    return application
+
+
+def launch(file: Path | None) -> int:
+    if not has_screen():
         print("There is no screen to open the window on. Try: pilotsites solve", file=sys.stderr)
         return 2
-    application = QApplication(sys.argv[:1])
-    configure(application)
+    application = start_application()
     collector = GuiThreadCollector()
     window = MainWindow()
     sys.excepthook = MishapReporter(window).report
@@ -39,6 +48,7 @@ def configure(application: QApplication) -> None:
     application.setOrganizationName("PilotSites")
     application.setApplicationName("PilotSites")
     application.setApplicationVersion(__version__)
+    application.setDesktopFileName("pilotsites")
     application.setWindowIcon(QIcon(str(FOLDER / "icon.svg")))
     if sys.platform == "linux":
         application.setStyle("Fusion")

@@ -14,6 +14,7 @@ from app.data_tab.tab import DataTab
 from app.document import Document
 from app.files import Files
 from app.results_tab.tab import ResultsTab
+from app.self_test.dialog import SelfTestDialog
 from app.solve_tab.tab import SolveTab
 from app.start_page import StartPage
 from app.tasks import TaskRunner
@@ -113,8 +114,9 @@ class MainWindow(QMainWindow):
         stop.setEnabled(False)
         self.document.solver.busy_changed.connect(stop.setEnabled)
 
-        about = partial(dialogs.show_about, self)
-        add(self.menuBar().addMenu(self.tr("&Help")), self.tr("&About PilotSites"), about)
+        help_menu = self.menuBar().addMenu(self.tr("&Help"))
+        add(help_menu, self.tr("&Check This Installation"), lambda: SelfTestDialog(self).exec())
+        add(help_menu, self.tr("&About PilotSites"), partial(dialogs.show_about, self))
 
     def _build_loading_bar(self) -> None:
         stop = button(self.tr("Stop opening"), self.files.loader.abandon)

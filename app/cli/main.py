@@ -15,10 +15,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from app.cli.solve import run_solve
 
         return run_solve(arguments[1:])
+    if list(arguments) == ["self-test"]:
+        from app.self_test.command import run_self_test
+
+        return run_self_test()
 
     parser = argparse.ArgumentParser(
         prog="pilotsites",
-        usage="pilotsites [FILE]\n       pilotsites solve INPUT [options]",
+        usage="pilotsites [FILE]\n       pilotsites solve INPUT [options]\n       pilotsites self-test",
         description="Choose where to pilot a policy so that the results carry over.",
         epilog="To solve without the window, see: pilotsites solve --help",
     )

@@ -1,6 +1,6 @@
 """A project: the data, the choices made about them, and the latest result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from core.data.table import SiteTable
 from core.errors import InputError
@@ -24,6 +24,9 @@ class Project:
                 "settings use. Put that back, stop using it, or open the file as a new project."
             )
         return Project(table, self.scenario, credit=self.credit)
+
+    def with_findings(self, findings: Findings) -> "Project":
+        return replace(self, findings=findings)
 
     @property
     def is_out_of_date(self) -> bool:
