@@ -7,6 +7,8 @@ from pathlib import Path
 
 from core import __version__
 
+_FORMS = ("[FILE]", "solve INPUT [options]", "self-test")
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -22,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     parser = argparse.ArgumentParser(
         prog="pilotsites",
-        usage="pilotsites [FILE]\n       pilotsites solve INPUT [options]\n       pilotsites self-test",
+        usage="\n       ".join(f"pilotsites {form}" for form in _FORMS),
         description="Choose where to pilot a policy so that the results carry over.",
         epilog="To solve without the window, see: pilotsites solve --help",
     )

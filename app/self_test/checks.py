@@ -55,7 +55,7 @@ class Check:
         except _Skipped as reason:
             return Outcome(True, f"skipped  {self.name}: {reason}")
         except Exception as error:
-            return Outcome(False, f"FAILED   {self.name}: {type(error).__name__}: {error}")
+            return Outcome(False, f"FAILED   {self.name}: {error!r}")
         return Outcome(True, f"ok       {self.name}")
 
 
