@@ -1,11 +1,14 @@
 """The few things worth interrupting the user for."""
 
+import datetime
+
 from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QMessageBox, QWidget
 
-from app.widgets.basics import column, label
+from app.widgets.basics import column, label, panel, scrolling
 from core import __version__
 from core.errors import AmbiguousFileError
+from core.project.refit import Refit
 
 Button = QMessageBox.StandardButton
 
@@ -14,8 +17,17 @@ def _tr(text: str) -> str:
     return QCoreApplication.translate("Dialogs", text)
 
 
-def _message(parent: QWidget, icon: QMessageBox.Icon, text: str, buttons: Button) -> Button:
-    box = QMessageBox(icon, "PilotSites", text, buttons, parent)
+def _message(
+    parent: QWidget, icon: QMessageBox.Icon, text: str, buttons: Button | dict[Button, str]
+) -> Button:
+    """Buttons may come with words of their own. The first of those is the default."""
+    box = QMessageBox(icon, "PilotSites", text, parent=parent)
+    if isinstance(buttons, dict):
+        for kind, words in buttons.items():
+            box.addButton(kind).setText(words)
+        box.setDefaultButton(next(iter(buttons)))
+    else:
+        box.setStandardButtons(buttons)
     box.setTextFormat(Qt.TextFormat.PlainText)
     answer = Button(box.exec())
     box.deleteLater()
@@ -30,6 +42,60 @@ def ask_to_save(parent: QWidget, name: str) -> Button:
     text = _tr("Save the changes to “{}” first?").format(name)
     buttons = Button.Save | Button.Discard | Button.Cancel
     return _message(parent, QMessageBox.Icon.Question, text, buttons)
+
+
+def ask_to_overwrite(parent: QWidget, name: str) -> Button:
+    text = _tr(
+        "“{}” has been changed since you opened it, by someone else or in another window. "
+        "Replacing it would lose those changes."
+    )
+    buttons = {
+        Button.Save: _tr("Save a &Copy…"),
+        Button.Yes: _tr("&Replace It"),
+        Button.Cancel: _tr("Cancel"),
+    }
+    return _message(parent, QMessageBox.Icon.Warning, text.format(name), buttons)
+
+
+def ask_to_recover(parent: QWidget, name: str, saved: datetime.datetime) -> Button:
+    text = _tr(
+        "PilotSites did not close properly, and your changes to “{}” were not saved. "
+        "They can be recovered as they were at {:%H:%M} on {:%Y-%m-%d}."
+    )
+    buttons = {
+        Button.Open: _tr("&Recover"),
+        Button.Discard: _tr("&Discard Them"),
+        Button.Cancel: _tr("Decide &Later"),
+    }
+    return _message(parent, QMessageBox.Icon.Question, text.format(name, saved, saved), buttons)
+
+
+def ask_to_replace(parent: QWidget, fitted: Refit) -> bool:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(_tr("Replace the data"))
+    sections = {_tr("What no longer matches"): fitted.losses, _tr("What differs"): fitted.news}
+    details = column()
+    for heading, lines in sections.items():
+        if lines:
+            details.addWidget(label(heading, "heading"))
+            details.addWidget(label("\n".join(f"•  {line}" for line in lines)))
+    details.addStretch()
+    lead = _tr("Use the data in “{}”? Your scenarios are kept, and you can undo this.")
+    content = label(lead.format(fitted.project.table.source)), scrolling(panel(details))
+    dialog.setLayout(column(*content, answer_buttons(dialog, _tr("Replace")), margin=16))
+    dialog.resize(620, 360)
+    accepted = bool(dialog.exec())
+    dialog.deleteLater()
+    return accepted
+
+
+def answer_buttons(dialog: QDialog, accept: str) -> QDialogButtonBox:
+    standard = QDialogButtonBox.StandardButton
+    buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+    buttons.button(standard.Ok).setText(accept)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    return buttons
 
 
 def show_about(parent: QWidget) -> None:
@@ -50,10 +116,7 @@ def ask_how_to_read(parent: QWidget, question: AmbiguousFileError) -> str | None
     choices.addItems(list(question.choices.values()))
     choices.setCurrentRow(0)
     choices.itemDoubleClicked.connect(dialog.accept)
-    standard = QDialogButtonBox.StandardButton
-    buttons = QDialogButtonBox(standard.Open | standard.Cancel)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
+    buttons = answer_buttons(dialog, _tr("Open"))
     dialog.setLayout(column(label(str(question)), choices, buttons, margin=16))
     dialog.resize(440, 260)
     answer = list(question.choices)[choices.currentRow()] if dialog.exec() else None

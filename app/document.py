@@ -1,7 +1,7 @@
 """The open project. Tabs read it, edit it and listen to it; they never talk to each other."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -14,20 +14,36 @@ from core.findings.findings import Findings
 from core.project.project import Project
 from core.scenario.scenario import Scenario
 
+_MOST_STEPS = 500
+_NOT_REVIEWED = workflow.Review([], None, None)
+
+
+@dataclass(frozen=True)
+class Home:
+    """A project's file, and its fingerprint when it was last read or written here."""
+
+    path: Path
+    fingerprint: str | None
+
 
 class Document(QObject):
+    """Every change is a step that swaps one frozen project for another."""
+
+    opening = Signal()  # just before a project takes the place of none
     replaced = Signal()  # another project, or none
+    changed = Signal()  # anything at all
+    table_changed = Signal()
     scenario_changed = Signal()
-    reviewed = Signal()
     findings_changed = Signal()
-    saved = Signal()
+    reviewed = Signal()
+    solved = Signal()
     solve_failed = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.path: Path | None = None
-        self.review = workflow.Review([], None, None)
-        self.undo_stack = QUndoStack(self)
+        self.home: Home | None = None
+        self.review = _NOT_REVIEWED
+        self.undo_stack = QUndoStack(self, undoLimit=_MOST_STEPS)
         self.reviewer = TaskRunner(self)
         self.solver = TaskRunner(self)
         self._project: Project | None = None
@@ -43,6 +59,11 @@ class Document(QObject):
         return self._project
 
     @property
+    def title(self) -> str:
+        stem = (self.home.path if self.home else Path(self.table.source)).stem
+        return stem.encode(errors="replace").decode()  # a file's name need not be valid text
+
+    @property
     def table(self) -> SiteTable:
         return self.project.table
 
@@ -55,11 +76,12 @@ class Document(QObject):
         return self._project.findings if self._project else None
 
     @property
+    def is_out_of_date(self) -> bool:
+        return self.project.current.is_out_of_date
+
+    @property
     def is_modified(self) -> bool:
-        now, then = self._project, self._on_disk
-        if now is None or then is None:
-            return now is not None
-        return now.scenario != then.scenario or now.findings is not then.findings
+        return self._project != self._on_disk
 
     @property
     def has_unsaved_work(self) -> bool:
@@ -67,47 +89,52 @@ class Document(QObject):
         return self.is_modified or self.solver.busy
 
     def open(
-        self, project: Project | None, path: Path | None = None, modified: bool = False
+        self, project: Project | None, home: Home | None = None, modified: bool = False
     ) -> None:
-        self.solver.abandon()
-        self.reviewer.abandon()
+        if project is not None and not self.is_open:
+            self.opening.emit()
         self.undo_stack.clear()
-        self._project, self._on_disk = project, None if modified else project
-        self.path = path
-        self.review = workflow.Review([], None, None)
+        self.home, self._on_disk = home, None if modified else project
+        self._show(project)
         self.replaced.emit()
-        self.findings_changed.emit()
-        if project is not None:
-            self._set_scenario(project.scenario)
-            self.reviewed.emit()
 
-    def mark_saved(self, project: Project, path: Path) -> None:
-        self._on_disk, self.path = project, path
-        self.saved.emit()
+    def mark_saved(self, project: Project, home: Home) -> None:
+        self._on_disk, self.home = project, home
+        self.changed.emit()
+
+    def change(self, step: str, project: Project, typing: object = None) -> None:
+        """Make one undoable step. Changes in a row with the same `typing` key count as one."""
+        if project != self.project:
+            key = None if typing is None else (self.project.current.key, typing)
+            self.undo_stack.push(_Step(step, self._show, self.project, project, key))
 
     def edit(self, step: str, scenario: Scenario, typing: object = None) -> None:
-        """Make one undoable step. Edits in a row with the same `typing` key count as one."""
-        if scenario != self.scenario:
-            self.undo_stack.push(_Edit(step, self._set_scenario, self.scenario, scenario, typing))
+        self.change(step, self.project.with_current(scenario=scenario), typing)
+
+    def view(self, name: str) -> None:
+        self._show(self.project.viewing(name))
 
     def solve(self) -> None:
         if self.solver.busy:
             return
-        table, scenario = self.table, self.scenario
+        table, scenario, key = self.table, self.scenario, self.project.current.key
+
+        def land(findings: Findings) -> None:
+            self.change(self.tr("Solve"), self.project.with_changed(key, findings=findings))
+            self.solved.emit()
+
         self.solver.start(
             lambda task: workflow.solve(table, scenario, task.report, task.cancel),
-            self.set_findings,
+            land,
             self.solve_failed.emit,
         )
 
-    def set_findings(self, findings: Findings) -> None:
-        self._project = replace(self.project, findings=findings)
-        self.findings_changed.emit()
-
-    def extend_findings(self, basis: Findings, extended: Findings) -> None:
+    def extend_findings(self, step: str, basis: Findings, extended: Findings) -> None:
         """Take what a follow-up added to `basis`, beside whatever another one added meanwhile."""
         present = self.findings
-        if present is None or present.result.selected != basis.result.selected:
+        if present is None or present.study is not basis.study:
+            return
+        if present.result.selected != basis.result.selected:
             return
         if extended.result.selected == basis.result.selected:
             added = {
@@ -116,11 +143,32 @@ class Document(QObject):
                 if value != getattr(basis.result, name)
             }
             extended = replace(present, result=present.result.replace(**added))
-        self.set_findings(extended)
+        if extended.result != present.result:
+            self.change(step, self.project.with_current(findings=extended))
 
-    def _set_scenario(self, scenario: Scenario) -> None:
-        self._project = replace(self.project, scenario=scenario)
-        table = self.table
+    def _show(self, project: Project | None) -> None:
+        before, self._project = self._project, project
+        if before is None or project is None or before.table is not project.table:
+            self._show_table()
+        else:
+            if before.findings is not project.findings:
+                self.findings_changed.emit()
+            if before.scenario != project.scenario:
+                self._show_scenario()
+        self.changed.emit()
+
+    def _show_table(self) -> None:
+        self.solver.abandon()
+        self.reviewer.abandon()
+        self.review = _NOT_REVIEWED
+        self.table_changed.emit()
+        self.findings_changed.emit()
+        if self.is_open:
+            self._show_scenario()
+            self.reviewed.emit()
+
+    def _show_scenario(self) -> None:
+        table, scenario = self.table, self.scenario
         self.reviewer.start(
             lambda task: workflow.review(table, scenario, task.cancel), self._set_review
         )
@@ -131,29 +179,29 @@ class Document(QObject):
         self.reviewed.emit()
 
 
-class _Edit(QUndoCommand):
+class _Step(QUndoCommand):
     def __init__(
         self,
-        step: str,
-        apply: Callable[[Scenario], None],
-        before: Scenario,
-        after: Scenario,
+        name: str,
+        show: Callable[[Project], None],
+        before: Project,
+        after: Project,
         typing: object,
     ) -> None:
-        super().__init__(step)
-        self._apply, self._before, self._after, self._typing = apply, before, after, typing
+        super().__init__(name)
+        self._show, self._before, self._after, self._typing = show, before, after, typing
 
     def redo(self) -> None:
-        self._apply(self._after)
+        self._show(self._after)
 
     def undo(self) -> None:
-        self._apply(self._before)
+        self._show(self._before)
 
     def id(self) -> int:
         return -1 if self._typing is None else 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other._typing != self._typing:
+        if not isinstance(other, _Step) or other._typing != self._typing:
             return False
         self._after = other._after
         return True

@@ -7,17 +7,17 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QObject, QStandardPaths, Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
+from app.files.places import data_folder
 from core import __version__
 
 _MOST_LOG_BYTES = 1_000_000
 
 
 def log_path() -> Path:
-    location = QStandardPaths.StandardLocation.AppLocalDataLocation
-    return Path(QStandardPaths.writableLocation(location), "errors.log")
+    return data_folder() / "errors.log"
 
 
 class MishapReporter(QObject):
@@ -28,6 +28,13 @@ class MishapReporter(QObject):
         self._box = QMessageBox(QMessageBox.Icon.Critical, "PilotSites", "", parent=window)
         self._box.setTextFormat(Qt.TextFormat.PlainText)
         self._box.setStandardButtons(QMessageBox.StandardButton.Ok)
+        self.copy_button = self._box.addButton(
+            self.tr("Copy the Details"), QMessageBox.ButtonRole.ActionRole
+        )
+        self.copy_button.clicked.connect(
+            lambda: QApplication.clipboard().setText(self._box.detailedText())
+        )
+        self._box.setDefaultButton(QMessageBox.StandardButton.Ok)
 
     def report(
         self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
@@ -41,7 +48,7 @@ class MishapReporter(QObject):
             return
         apology = self.tr(
             "Sorry, something went wrong inside PilotSites. Your work is still open, and you can "
-            "save it. To report the fault, copy the details below. They are also in {}."
+            "save it. To report the fault, copy the details. They are also in {}."
         )
         self._box.setText(apology.format(log_path()))
         self._box.setDetailedText(details)

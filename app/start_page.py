@@ -6,7 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QWidget
 
-from app.files import Files
+from app.files.opening import Opening
+from app.files.places import Places
 from app.widgets.basics import STRETCH, button, clear, column, label, panel, row, tip
 from core.project.examples import Example, list_examples
 from resources import FOLDER
@@ -15,11 +16,11 @@ _RECENT_SHOWN = 5
 
 
 class StartPage(QWidget):
-    def __init__(self, files: Files) -> None:
+    def __init__(self, opening: Opening, places: Places) -> None:
         super().__init__()
-        self._files = files
-        self.open_table = button(self.tr("Open a table…"), files.choose_table, "primary")
-        self.open_project = button(self.tr("Open a project…"), files.choose_project, "secondary")
+        self._opening, self._places = opening, places
+        self.open_table = button(self.tr("Open a table…"), opening.choose_table, "primary")
+        self.open_project = button(self.tr("Open a project…"), opening.choose_project, "secondary")
         self.examples = [self._card(example) for example in list_examples()]
         self._recent = column(spacing=0)
         self._recent_heading = label(self.tr("Recent files"), "heading")
@@ -48,11 +49,11 @@ class StartPage(QWidget):
         )
         content.setMaximumWidth(900)
         self.setLayout(column(STRETCH, row(STRETCH, (content, 20), STRETCH), STRETCH, margin=24))
-        files.recent_changed.connect(self._list_recent)
+        places.recent_changed.connect(self._list_recent)
         self._list_recent()
 
     def _card(self, example: Example) -> QPushButton:
-        card = button("", partial(self._files.open_example, example), "card")
+        card = button("", partial(self._opening.open_example, example), "card")
         card.setAccessibleName(example.title)
         card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         card.setMinimumHeight(self.fontMetrics().height() * 10)
@@ -65,9 +66,9 @@ class StartPage(QWidget):
 
     def _list_recent(self) -> None:
         clear(self._recent)
-        paths = self._files.recent()[:_RECENT_SHOWN]
+        paths = self._places.recent()[:_RECENT_SHOWN]
         self._recent_heading.setVisible(bool(paths))
         for path in paths:
-            link = button(path.name, partial(self._files.open_path, path), "link")
+            link = button(path.name, partial(self._opening.open_path, path), "link")
             link.setToolTip(tip(str(path)))
             self._recent.addWidget(link)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import QCoreApplication
 from PySide6.QtWidgets import QWidget
 
 from app.document import Document
@@ -9,6 +10,11 @@ from app.widgets.banner import Banner
 from app.widgets.basics import Item, button, column, label, row
 from core.errors import PilotSitesError
 from core.model.conflicts import RulesClash
+
+
+def step_titles() -> list[str]:
+    titles = "1  Data", "2  Constraints", "3  Solve", "4  Results"
+    return [QCoreApplication.translate("Steps", title) for title in titles]
 
 
 class Step(QWidget):

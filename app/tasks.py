@@ -5,12 +5,12 @@ import gc
 import queue
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
 
 from core.cancel import Cancelled, CancelToken
 from core.errors import PilotSitesError
@@ -20,13 +20,22 @@ _PATIENCE_SECONDS = 5.0
 _QUICK_COLLECTION = 50_000  # new objects
 
 
-class GuiThreadCollector(GarbageCollector):  # type: ignore[misc]
+class GuiThreadCollector(QTimer):
     """Python's own collector would destroy widgets from whichever thread sets it off."""
 
-    def check(self) -> None:
+    def __init__(self) -> None:
+        super().__init__(interval=1_000)
+        gc.disable()
+        self.timeout.connect(self._collect)
+        self.start()
+
+    def _collect(self) -> None:
+        counts = gc.get_count()
         # Going through a model that a task is still building would freeze the window.
-        if threading.active_count() == 1 or gc.get_count()[0] < _QUICK_COLLECTION:
-            super().check()
+        if threading.active_count() == 1 or counts[0] < _QUICK_COLLECTION:
+            due = [age for age, most in enumerate(gc.get_threshold()) if counts[age] > most]
+            if due:
+                gc.collect(max(due))
 
 
 @dataclass(frozen=True)
@@ -89,6 +98,22 @@ class TaskRunner(QObject):
         self.busy_changed.emit(True)
         thread.start()
 
+    def wait(self, work: Callable[[Task], T]) -> T:
+        """Do the work in the background and return its value, repainting but taking no input."""
+        outcome: Future[T] = Future()
+
+        def run(task: Task) -> None:
+            try:
+                outcome.set_result(work(task))
+            except Exception as error:
+                outcome.set_exception(error)
+
+        waiting = QEventLoop()
+        self.start(run, lambda _: None)
+        self.busy_changed.connect(waiting.quit)
+        waiting.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        return outcome.result()
+
     def stop(self) -> None:
         """Ask the task to end. Whatever it returns is still delivered."""
         if self._current is not None:
@@ -99,11 +124,11 @@ class TaskRunner(QObject):
         if self.busy:
             self._end()
 
-    def finish(self) -> None:
+    def finish(self, patience: float | None = _PATIENCE_SECONDS) -> None:
         """Stop, wait for every thread, and deliver the outcome before returning."""
         self.stop()
         for thread in self._threads:
-            thread.join(_PATIENCE_SECONDS)
+            thread.join(patience)
         self._deliver()
 
     def _deliver(self) -> None:

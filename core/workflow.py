@@ -1,5 +1,6 @@
 """From a table and a scenario to findings: the calls that the window and the command line share."""
 
+import datetime
 import time
 from dataclasses import dataclass
 
@@ -81,6 +82,7 @@ def solve_study(
         engine=solution.engine,
         seconds=time.monotonic() - started,
         app_version=__version__,
+        solved_on=datetime.date.today(),
         notices=solution.notices,
         ties=tuple(tuple(study.sites.ids[tie]) for tie in ties),
         trace=solution.trace,

@@ -29,13 +29,13 @@ assert len(window.start_page.examples) == 3
 for example in window.start_page.examples:
     window.document.open(None)
     example.click()
-    while window.files.loader.busy:
+    while window.opening.loader.busy:
         application.processEvents()
     window.document.solve()
     while window.document.solver.busy:
         application.processEvents()
-    assert window.results_tab.verdict.text() == "Proven best"
-    print(application.platformName(), "|", window.results_tab.headline.text())
+    assert window.steps.results_tab.verdict.text() == "Proven best"
+    print(application.platformName(), "|", window.steps.results_tab.headline.text())
 window.document.open(None)
 window.close()
 """

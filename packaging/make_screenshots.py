@@ -33,22 +33,22 @@ def photograph(window: MainWindow) -> None:
         settle()
 
     def save(name: str, tab: QWidget) -> None:
-        window.tabs.setCurrentWidget(tab)
+        window.steps.setCurrentWidget(tab)
         pause(0.3)
         window.grab().save(str(IMAGES / f"{name}.png"))
 
     open_example(0)
-    save("data", window.data_tab)
-    save("constraints", window.constraints_tab)
+    save("data", window.steps.data_tab)
+    save("constraints", window.steps.constraints_tab)
     open_example(1)
     window.document.solve()
     settle()
-    save("results", window.results_tab)
+    save("results", window.steps.results_tab)
     open_example(2)
-    window.constraints_tab.k.setValue(25)
+    window.steps.constraints_tab.k.setValue(25)
     window.document.solve()
     settle()
-    save("solve", window.solve_tab)
+    save("solve", window.steps.solve_tab)
     window.document.open(None)
     window.close()
 

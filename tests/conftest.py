@@ -6,8 +6,13 @@ import psutil
 import pytest
 from hypothesis import HealthCheck, settings
 
+from core import workflow
 from core.errors import SolverError
+from core.project.archive import save_project
+from core.project.project import Project
+from core.scenario.rules import MustHost
 from core.solvers.engines import check_engine
+from tests.samples import towns
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile(
@@ -61,3 +66,14 @@ def nothing_left_running():
     for thread in set(threading.enumerate()) - {threading.main_thread()}:
         thread.join(2)
         assert not thread.is_alive()
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """A project file with two scenarios, the first of them solved and in view."""
+    table, scenario = towns(rules=[MustHost(ids=("B",))])
+    project = Project.of(table, scenario).duplicated().viewing("Main")
+    path = tmp_path / "project" / "towns.pilotsites"
+    path.parent.mkdir()
+    save_project(project.with_current(findings=workflow.solve(table, scenario)), path)
+    return path

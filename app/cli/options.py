@@ -2,7 +2,6 @@
 
 import csv
 from argparse import Namespace
-from dataclasses import replace
 
 from app.cli.parser import importance, part_of
 from app.cli.rule_options import rules_from, subset_from
@@ -36,8 +35,12 @@ def project_from(options: Namespace, cancel: CancelToken) -> tuple[Project, list
         if options.sheet or options.encoding or (options.decimal and not options.distances):
             raise InputError("--sheet, --decimal and --encoding apply to tables, not to projects.")
         project = load_project(options.input)
+        if options.scenario is not None:
+            project = project.viewing(options.scenario)
         scenario = _override(project.table, project.scenario, options)
-        return replace(project, scenario=scenario), _unused(scenario, options)
+        return project.with_current(scenario=scenario), _unused(scenario, options)
+    if options.scenario is not None:
+        raise InputError("--scenario applies to projects, not to tables.")
     table = read_table(options.input, reading, cancel)
     defaults = plain_scenario(table, options.id_column)
     if options.id_column is None and options.label_column == defaults.id_column:
@@ -47,7 +50,7 @@ def project_from(options: Namespace, cancel: CancelToken) -> tuple[Project, list
     scenario = _override(table, defaults, options)
     guessed = options.covariate_list is None and scenario.metric != "matrix"
     notices = _guesses(table, scenario) if guessed else _unused(scenario, options)
-    return Project(table, scenario), notices
+    return Project.of(table, scenario), notices
 
 
 def _override(table: SiteTable, base: Scenario, options: Namespace) -> Scenario:

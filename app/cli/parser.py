@@ -65,6 +65,7 @@ def solve_parser() -> argparse.ArgumentParser:
     # Before Python 3.14, argparse takes a value such as -1e6 for an option.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument("input", type=Path, metavar="INPUT", help="a table or a saved project")
+    parser.add_argument("--scenario", metavar="NAME", help="of a project (the one last in view)")
 
     add = parser.add_argument_group("reading the table").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")

@@ -22,7 +22,8 @@ from core.findings.findings import Findings
 from core.findings.own_choice import score_own_choice
 from core.model.conflicts import RulesClash
 from core.model.study import Study, prepare_study
-from core.project.archive import SUFFIX, is_project, save_project
+from core.project.archive import SUFFIX, fingerprint, is_project, save_project, was_changed
+from core.project.project import Project
 from core.words import count, quoted
 
 ANSWERED, BAD_INPUT, RULES_CLASH, INTERRUPTED = 0, 2, 3, 130
@@ -52,6 +53,7 @@ def run_solve(arguments: Sequence[str]) -> int:
 def _solve(options: Namespace, cancel: CancelToken) -> int:
     if options.save:
         _check_destination(options.save)
+    on_disk = fingerprint(options.save) if options.save else None
     project, notices = project_from(options, cancel)
     started = time.monotonic()
     study = prepare_study(project.table, project.scenario)
@@ -80,7 +82,7 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
         text = output.findings_as_text(findings, notices)
     try:
         if options.save:
-            save_project(replace(project, findings=findings), options.save)
+            _save(project.with_current(findings=findings), options.save, on_disk)
     finally:  # a failed save must not cost the answer
         print(json.dumps(answer) if options.json else text, flush=True)
     return ANSWERED
@@ -103,6 +105,15 @@ def _search(study: Study, options: Namespace, cancel: CancelToken, started: floa
         if options.rule_costs:
             findings = follow_up.add_rule_costs(findings, cancel)
     return findings
+
+
+def _save(project: Project, path: Path, on_disk: str | None) -> None:
+    if was_changed(path, on_disk):
+        raise InputError(
+            f"{quoted(path.name)} was changed during the search, so it has not been replaced. "
+            "Run this again, or save under another name."
+        )
+    save_project(project, path)
 
 
 def _check_destination(path: Path) -> None:

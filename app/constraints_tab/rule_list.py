@@ -26,7 +26,7 @@ class RuleList(QWidget):
         self.add_button.setMenu(self.menu)
         hint = label(self.tr("To require a site or rule it out, use the list of sites."), "muted")
         self.setLayout(column(self._rows_layout, row(self.add_button, (hint, 1), spacing=12)))
-        document.replaced.connect(self._forget_rows)
+        document.table_changed.connect(self._forget_rows)
         document.scenario_changed.connect(self._show)
 
     def _offer(self, text: str, make: Callable[[], Rule]) -> None:

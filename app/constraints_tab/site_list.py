@@ -22,7 +22,7 @@ class SiteList(QWidget):
         heading = row((label(self.tr("Sites"), "heading"), 1), self.table.search_box)
         self.setLayout(column(heading, self.table, hint))
         self.table.ticked.connect(self._tick)
-        document.replaced.connect(lambda: self.table.set_columns([]))
+        document.table_changed.connect(lambda: self.table.set_columns([]))
         document.scenario_changed.connect(self._show)
 
     def _marks(self) -> dict[Mark, tuple[str, str]]:

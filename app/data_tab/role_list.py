@@ -34,7 +34,7 @@ class RoleList(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 14)
         self.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        document.replaced.connect(self._list_columns)
+        document.table_changed.connect(self._list_columns)
         document.scenario_changed.connect(self._show_roles)
 
     def _roles(self) -> dict[Role, tuple[str, str]]:

@@ -40,7 +40,7 @@ class DataTab(Step):
         )
         self.roles.refused.connect(self.show_problem)
         self.faults.cell_chosen.connect(self.preview.reveal)
-        document.replaced.connect(lambda: self.preview.set_columns([]))
+        document.table_changed.connect(lambda: self.preview.set_columns([]))
         document.reviewed.connect(self._show)
 
     def _show(self) -> None:

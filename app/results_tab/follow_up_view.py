@@ -20,18 +20,18 @@ from core.words import listing, rounded
 
 
 class _FollowUpView(QWidget):
-    def __init__(self, document: Document, name: str, action: str) -> None:
+    def __init__(self, document: Document, step: str, action: str) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._step = document, step
         self._runner = TaskRunner(self)
-        self.table = Table(name, stretch=-1)
+        self.table = Table(step, stretch=-1)
         self.message = Banner()
         self.start_button = button(action)
         self.stop_button = button(self.tr("Stop"), self._runner.stop)
         self._progress = QProgressBar(textVisible=False)
         self._runner.progressed.connect(self._progress.setValue)
         self._runner.busy_changed.connect(self._show_running)
-        document.replaced.connect(self._runner.abandon)
+        document.table_changed.connect(self._runner.abandon)
         document.solver.busy_changed.connect(self._runner.abandon)
 
     def _lay_out(self, purpose: str, *controls: Item) -> None:
@@ -49,7 +49,7 @@ class _FollowUpView(QWidget):
         self._progress.setValue(0)
         self._runner.start(
             lambda task: work(findings, cancel=task.cancel, on_done=task.report, effort=effort),
-            lambda extended: self._document.extend_findings(findings, extended),
+            lambda extended: self._document.extend_findings(self._step, findings, extended),
             lambda error: self.message.say(str(error), "error"),
         )
 
@@ -65,7 +65,7 @@ def _texts(title: str, texts: list[str], hint: str = "") -> TableColumn:
 
 class RunnersUp(_FollowUpView):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, self.tr("the runners-up"), self.tr("List them"))
+        super().__init__(document, self.tr("Runners-up"), self.tr("List them"))
         self.how_many = CountField(self.tr("Number of runners-up"), 1, follow_up.MOST_RUNNERS_UP)
         self.how_many.setValue(5)
         self._lay_out(
@@ -110,7 +110,7 @@ class RunnersUp(_FollowUpView):
 
 class RuleCosts(_FollowUpView):
     def __init__(self, document: Document) -> None:
-        super().__init__(document, self.tr("the rules"), self.tr("Work it out"))
+        super().__init__(document, self.tr("What the rules cost"), self.tr("Work it out"))
         self._lay_out(
             self.tr(
                 "How much worse the score is for keeping each rule, found by solving again "

@@ -37,7 +37,7 @@ class OwnChoiceView(QWidget):
         )
         self.setLayout(column(split(panel(column(tools, self.table)), score, 0.46)))
         self.table.ticked.connect(self._tick)
-        document.replaced.connect(lambda: self.table.set_columns([]))
+        document.table_changed.connect(lambda: self.table.set_columns([]))
         document.scenario_changed.connect(self._show)
         document.findings_changed.connect(self._show)
 
@@ -58,7 +58,7 @@ class OwnChoiceView(QWidget):
     def _show(self) -> None:
         findings = self._document.findings
         # Ticks are stored by id, and the ids may have changed since the result was found.
-        is_current = findings is not None and not self._document.project.is_out_of_date
+        is_current = findings is not None and not self._document.is_out_of_date
         self.setEnabled(is_current)
         if findings is None or not is_current:
             self._runner.abandon()

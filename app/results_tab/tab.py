@@ -1,5 +1,8 @@
 """The Results tab."""
 
+import textwrap
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
@@ -13,6 +16,8 @@ from app.widgets.basics import STRETCH, button, column, label, panel, row, set_l
 from core.findings import summary
 from core.words import rounded
 
+_LONGEST_NOTE = 350
+
 
 class ResultsTab(Step):
     def __init__(self, document: Document) -> None:
@@ -22,6 +27,7 @@ class ResultsTab(Step):
         self.verdict = label(wrap=False)
         self.verdict.setMargin(6)
         self.explanation = label()
+        self.note = label(look="muted")
         self.out_of_date = Banner()
         self.notices = Banner()
         self.overview = Overview()
@@ -51,6 +57,7 @@ class ResultsTab(Step):
                     self.out_of_date,
                     self.headline,
                     row(self.verdict, (self.explanation, 1), spacing=12),
+                    self.note,
                     self.notices,
                     (self.views, 1),
                 )
@@ -60,6 +67,13 @@ class ResultsTab(Step):
         document.replaced.connect(lambda: self.views.setCurrentIndex(0))
         document.findings_changed.connect(self._show_findings)
         document.scenario_changed.connect(self._show_freshness)
+        document.changed.connect(self._show_note)
+
+    def _show_note(self) -> None:
+        note = self.document.project.current.note if self.document.is_open else ""
+        self.note.setText(textwrap.shorten(note, _LONGEST_NOTE, placeholder=" …"))
+        self.note.setToolTip(tip(note))
+        self.note.setVisible(bool(note))
 
     def _show_findings(self) -> None:
         findings = self.document.findings
@@ -78,17 +92,19 @@ class ResultsTab(Step):
         self.notices.say("\n".join(filter(None, [summary.tie_notice(findings), *findings.notices])))
         for view in (self.overview, self.runners_up, self.rule_costs):
             view.show_findings(findings)
-        self.status.setText(self.document.project.credit)
+        self.status.setText(f"{summary.record(result)} {self.document.project.credit}")
         self._show_freshness()
 
     def _show_freshness(self) -> None:
         findings = self.document.findings
         if findings is None:
             return
-        is_stale = self.document.project.is_out_of_date
+        is_stale = self.document.is_out_of_date
         warning = self.tr("The settings have changed since this result was found.")
         again = self.tr("Solve again"), self.document.solve
-        self.out_of_date.say(warning if is_stale else "", "warning", [again])
+        step = self.tr("Go back to its settings")
+        back = step, partial(self.document.edit, step, findings.result.scenario)
+        self.out_of_date.say(warning if is_stale else "", "warning", [again, back])
         self.verdict.setText(
             self.tr("Out of date") if is_stale else summary.verdict(findings.result)
         )

@@ -13,6 +13,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 
 from app import theme
+from app.window import MainWindow
 from core import workflow
 from core.data.reading import read_table
 from core.data.table import Kind
@@ -85,7 +86,7 @@ def _expect(condition: object, fault: str) -> None:
 
 def _solved_example() -> Project:
     project = list_examples()[0].open()
-    return project.with_findings(workflow.solve(project.table, project.scenario))
+    return project.with_current(findings=workflow.solve(project.table, project.scenario))
 
 
 def _find_files(_: Path) -> None:
@@ -126,8 +127,6 @@ def _save_and_open(folder: Path) -> None:
 
 
 def _draw(_: Path) -> None:
-    from app.window import MainWindow  # which offers these checks in its Help menu
-
     _expect(not QIcon(str(FOLDER / "icon.svg")).pixmap(32).isNull(), "icons cannot be drawn")
     window = MainWindow()
     window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
@@ -135,7 +134,7 @@ def _draw(_: Path) -> None:
         window.show()
         window.document.open(_solved_example())
         window.grab()  # lays the widgets out
-        image = window.results_tab.overview.plot.grab().toImage()
+        image = window.steps.results_tab.overview.plot.grab().toImage()
         across, down = range(0, image.width(), 2), range(0, image.height(), 2)
         colours = {image.pixel(x, y) for x in across for y in down}
         _expect(theme.marker(0)[0].rgba() in colours, "the plot is blank")

@@ -192,7 +192,7 @@ class SolveTab(Step):
         self.next_button.setEnabled(findings is not None)
         if findings is None:
             self.status.clear()
-        elif self.document.project.is_out_of_date:
+        elif self.document.is_out_of_date:
             self.phase.setText(self.tr("Out of date"))
             self.status.setText(
                 self.tr("The settings have changed since this search. Solve again.")

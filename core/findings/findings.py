@@ -66,16 +66,9 @@ def interpret(study: Study, result: Result) -> Findings:
     bound_fits = (result.lower_bound or 0.0) <= objective * (1 + TIE)
     agrees = math.isclose(objective, result.objective, rel_tol=TIE) and bound_fits
     if not (agrees and study.rows.allow(selected)):
-        result = result.replace(
-            objective=objective,
-            lower_bound=None,
-            trace=(),
-            ties=(),
-            alternatives=None,
-            rule_costs=None,
-        )
+        result = result.unproven().replace(objective=objective)
     if result.lower_bound is None:
-        notices.append("The saved result does not match the data or the rules. Solve again.")
+        notices.append("The data do not match those that this result was found with. Solve again.")
 
     return Findings(study, result, selected, *assign(study, selected), tuple(notices))
 

@@ -1,5 +1,8 @@
 """What a solve leaves on record."""
 
+import datetime
+from typing import Self
+
 from pydantic import Field
 
 from core.scenario.scenario import Scenario
@@ -31,6 +34,7 @@ class Result(Value):
     engine: str
     seconds: float = Field(ge=0)
     app_version: str
+    solved_on: datetime.date | None = None
     notices: tuple[str, ...] = ()
     ties: tuple[tuple[str, ...], ...] = ()  # other selections known to score the same
     # None until asked for.
@@ -38,6 +42,10 @@ class Result(Value):
     rule_costs: tuple[RuleCost, ...] | None = None
     trace: tuple[TracePoint, ...] = ()
     log: tuple[str, ...] = ()
+
+    def unproven(self) -> Self:
+        """The selection alone, without whatever the search claimed about it."""
+        return self.replace(lower_bound=None, trace=(), ties=(), alternatives=None, rule_costs=None)
 
     @property
     def gap(self) -> float | None:

@@ -7,7 +7,7 @@ import numpy as np
 from core.findings.findings import Findings
 from core.findings.result import Result, RuleCost
 from core.solvers.search import PROVEN_GAP, TIE, StopReason, relative_gap
-from core.words import count, listing, percent_at_most, rounded
+from core.words import count, duration, listing, percent_at_most, rounded
 
 _USELESS_GAP = 0.5
 _MOST_DETAILS = 12
@@ -17,6 +17,20 @@ _WHY_NOT_PROVEN = {
     StopReason.STOPPED: "The search was stopped; more time may close the gap.",
     StopReason.TOO_LARGE: "The problem is too large to close the gap; fewer possible hosts may do.",
     StopReason.SOLVER_FAILED: "The solver failed before it closed the gap; its log says more.",
+}
+_ENDINGS = {
+    StopReason.PROVEN: "with a proof",
+    StopReason.GAP_REACHED: "as close as was asked",
+    StopReason.TIME_LIMIT: "at the time limit",
+    StopReason.STOPPED: "on request",
+    StopReason.TOO_LARGE: "at the limit of memory",
+    StopReason.SOLVER_FAILED: "when the solver failed",
+}
+_ENGINES = {
+    "cbc": "CBC",
+    "highs": "HiGHS",
+    "gurobi": "Gurobi",
+    "enumerate": "every selection tried",
 }
 
 
@@ -38,7 +52,9 @@ def verdict(result: Result) -> str:
 def explanation(findings: Findings) -> str:
     study, result = findings.study, findings.result
     targets = count(len(study.targets), "target")
-    if not result.proven:
+    if result.lower_bound is None:
+        sentences = []
+    elif not result.proven:
         sentences = [_WHY_NOT_PROVEN.get(result.stop_reason, "")]
     elif study.scenario.objective == "regret":
         sentences = [f"No choice within your rules limits the regret of the {targets} more."]
@@ -54,6 +70,17 @@ def explanation(findings: Findings) -> str:
     if findings.total_cost is not None:
         sentences.append(f"The pilot costs {rounded(findings.total_cost, 6)} in all.")
     return " ".join(filter(None, sentences))
+
+
+def record(result: Result) -> str:
+    """How the result came about."""
+    when = f" on {result.solved_on.day} {result.solved_on:%B %Y}" if result.solved_on else ""
+    gap = "unknown" if result.gap is None else percent_at_most(0 if result.proven else result.gap)
+    return (
+        f"Found{when} by PilotSites {result.app_version} "
+        f"({_ENGINES.get(result.engine, result.engine)}) in {duration(result.seconds)}. "
+        f"It ended {_ENDINGS[result.stop_reason]}; the gap is {gap}."
+    )
 
 
 def names_of(findings: Findings, ids: Iterable[str]) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
+import scipy
 
 from core.arrays import Floats, Indices
 from core.data.table import Kind
@@ -39,7 +39,7 @@ class CovariateDistance:
         # Usually every site is a target, and copying them all would cost more than the distances.
         everyone = len(targets) == len(self.points) and bool((np.diff(targets) == 1).all())
         ends = self.points if everyone else self.points[targets]
-        distances: Floats = cdist(self.points[hosts], ends, self.norm)
+        distances: Floats = scipy.spatial.distance.cdist(self.points[hosts], ends, self.norm)
         return distances if self.exponent == 1 else distances**self.exponent
 
 

@@ -9,7 +9,7 @@ With standard error σ, and an effect that may differ from the pilot site's by �
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from core.arrays import Floats
 
@@ -18,7 +18,7 @@ from core.arrays import Floats
 def _curve() -> tuple[Floats, Floats]:
     """κ/σ and r/σ. The best μ/σ = z solves Φ(−z) = (z + κ/σ)·φ(z), so z traces the curve."""
     z = np.linspace(0.76, 0, 40_000)
-    tail, density = ndtr(-z), np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    tail, density = scipy.special.ndtr(-z), np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
     return tail / density - z, tail**2 / density
 
 

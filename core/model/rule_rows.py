@@ -1,10 +1,12 @@
 """Each rule as a sentence and as linear rows over the sites in use."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import assert_never
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from core.arrays import Floats, Mask
 from core.data.table import Kind
@@ -55,12 +57,12 @@ def site_costs(sites: Sites, scenario: Scenario, purpose: str) -> Floats:
     return np.nan_to_num(sites.values(scenario.cost_column))
 
 
-def divisions(sites: Sites, column: str) -> tuple[list[str], sparse.csr_array]:
+def divisions(sites: Sites, column: str) -> tuple[list[str], scipy.sparse.csr_array]:
     """The levels of a column that occur among the sites, and a 0/1 row of members for each."""
     codes = sites.values(column, Kind.CATEGORY)
     known = np.flatnonzero(~np.isnan(codes))
     levels, row = np.unique(codes[known].astype(np.intp), return_inverse=True)
-    members = sparse.csr_array((np.ones(len(known)), (row, known)), (len(levels), len(sites)))
+    members = scipy.sparse.csr_array((np.ones(len(known)), (row, known)), (len(levels), len(sites)))
     names = sites.table[column].levels
     return [names[level] for level in levels], members
 
@@ -72,7 +74,7 @@ def _describe(subset: Marked | Condition | Listed, members: Mask) -> str:
     return f"the {sites} ticked" if isinstance(subset, Listed) else f"the {sites} where {subset}"
 
 
-def _counted(direction: Direction, members: Mask | sparse.csr_array, limit: int) -> Rows:
+def _counted(direction: Direction, members: Mask | scipy.sparse.csr_array, limit: int) -> Rows:
     return (Rows.at_least if direction == "at_least" else Rows.at_most)(members, limit)
 
 

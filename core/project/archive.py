@@ -1,21 +1,20 @@
 """The `.pilotsites` file: a zip of JSON and CSV tables. See docs/project-format.md."""
 
 import csv
+import hashlib
 import io
-import lzma
 import zipfile
 import zlib
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from core import __version__
 from core.data import limits
 from core.data.matrix import DistanceMatrix
-from core.data.numbers import DecimalMark
 from core.data.reading import read_bytes
 from core.data.table import Column, SiteTable
 from core.errors import InputError, PilotSitesError
@@ -23,25 +22,33 @@ from core.findings.findings import interpret
 from core.findings.result import Result
 from core.model.study import prepare_study
 from core.project.atomic import replacing
-from core.project.project import Project
+from core.project.project import FIRST_NAME, NamedScenario, Project
+from core.project.schema import (
+    FORMAT_VERSION,
+    Manifest,
+    ManifestOfVersion1,
+    MatrixFacts,
+    StoredScenario,
+    StoredScenarios,
+    TableFacts,
+)
 from core.scenario.scenario import Scenario
-from core.scenario.value import Value
 from core.words import quoted
 
 SUFFIX = ".pilotsites"
-FORMAT_VERSION = 1
 
 _MANIFEST = "manifest.json"
 _TABLE = "table.json"
 _CELLS = "sites.csv"
-_SCENARIO = "scenario.json"
-_RESULT = "result.json"
+_SCENARIOS = "scenarios.json"
+# Escapes and results can make a project larger than the table it came from.
+_MOST_UNPACKED_BYTES = 2 * limits.MAX_BYTES
+_COMPRESSIONS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
 _DAMAGED = "It is damaged or is not a PilotSites project. Ask for a fresh copy."
 # What zipfile, its decompressors, csv and pydantic raise between them on bad bytes.
 _UNREADABLE = (
     zipfile.BadZipFile,
     zlib.error,
-    lzma.LZMAError,
     csv.Error,
     KeyError,
     ValueError,
@@ -50,28 +57,6 @@ _UNREADABLE = (
     OverflowError,
     RuntimeError,
 )
-
-
-class _Manifest(BaseModel):
-    """Tolerates unknown keys, so that a newer file is recognised as one."""
-
-    format: Literal["pilotsites"]
-    version: int = Field(ge=1)
-    app_version: str
-    has_result: bool = False
-
-
-class _TableFacts(Value):
-    source: str
-    credit: str
-    notices: tuple[str, ...]
-    decimal_marks: tuple[DecimalMark, ...]
-
-
-class _MatrixFacts(Value):
-    source: str
-    hosts: tuple[str, ...]
-    targets: tuple[str, ...]
 
 
 def is_project(path: Path) -> bool:
@@ -86,30 +71,45 @@ def is_project(path: Path) -> bool:
         return False
 
 
+def fingerprint(path: Path) -> str | None:
+    """Differs once anyone has saved other content there. None if there is no file to read."""
+    try:
+        limits.check_bytes(path.stat().st_size)
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, InputError):
+        return None
+
+
+def was_changed(path: Path, earlier: str | None) -> bool:
+    """Whether saving to `path` would replace something other than what had that fingerprint."""
+    return fingerprint(path) not in (earlier, None)
+
+
 def save_project(project: Project, path: Path) -> None:
     table = project.table
+    stored = [
+        StoredScenario(
+            name=one.name,
+            note=one.note,
+            scenario=one.scenario,
+            result=one.findings.result if one.findings else None,
+        )
+        for one in project.scenarios
+    ]
     members: dict[str, BaseModel] = {
-        _MANIFEST: _Manifest(
-            format="pilotsites",
-            version=FORMAT_VERSION,
-            app_version=__version__,
-            has_result=project.findings is not None,
-        ),
-        _TABLE: _TableFacts(
+        _MANIFEST: Manifest(format="pilotsites", version=FORMAT_VERSION, app_version=__version__),
+        _TABLE: TableFacts(
             source=table.source,
             credit=project.credit,
             notices=table.notices,
             decimal_marks=tuple(column.decimal_mark for column in table.columns),
         ),
-        _SCENARIO: project.scenario,
+        _SCENARIOS: StoredScenarios(position=project.position, scenarios=tuple(stored)),
     }
-    if project.findings is not None:
-        members[_RESULT] = project.findings.result
-    scenarios = [
-        project.scenario,
-        *([project.findings.result.scenario] if project.findings else []),
-    ]
-    matrices = {s.matrix.digest: s.matrix for s in scenarios if s.matrix is not None}
+    matrices = {s.matrix.digest: s.matrix for s in _settings(stored) if s.matrix is not None}
     with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for matrix in matrices.values():
             _write_matrix(archive, matrix)
@@ -119,45 +119,83 @@ def save_project(project: Project, path: Path) -> None:
             writer = csv.writer(cells)
             writer.writerow(table.names)
             writer.writerows(zip(*(column.cells for column in table.columns), strict=True))
+        _check_size(archive)  # a file that could not be opened must not replace one that can
 
 
 def load_project(path: Path) -> Project:
     try:
         try:
             with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
-                project, result = _read(archive)
+                table, credit, stored = _read(archive)
         except _UNREADABLE:
             raise InputError(_DAMAGED) from None
-        if result is None:
-            return project
-        findings = interpret(prepare_study(project.table, result.scenario), result)
-        return Project(project.table, project.scenario, findings, project.credit)
+        scenarios = tuple(_revive(table, one) for one in stored.scenarios)
+        return Project(table, scenarios, credit, stored.position)
     except PilotSitesError as error:
         raise InputError(f"Cannot open {quoted(path.name)}. {error}") from None
 
 
-def _read(archive: zipfile.ZipFile) -> tuple[Project, Result | None]:
-    # Escapes and the result can make a project somewhat larger than the table it came from.
-    limits.check_bytes(sum(member.file_size for member in archive.infolist()) // 2)
-    manifest = _Manifest.model_validate_json(archive.read(_MANIFEST))
+def _settings(stored: Sequence[StoredScenario]) -> list[Scenario]:
+    return [one.scenario for one in stored] + [one.result.scenario for one in stored if one.result]
+
+
+def _revive(table: SiteTable, stored: StoredScenario) -> NamedScenario:
+    result = stored.result
+    findings = interpret(prepare_study(table, result.scenario), result) if result else None
+    return NamedScenario(stored.scenario, findings, stored.name, stored.note)
+
+
+def _check_size(archive: zipfile.ZipFile) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > _MOST_UNPACKED_BYTES:
+        raise InputError(
+            f"The project holds {size / 1e6:,.0f} MB unpacked, and the limit is "
+            f"{_MOST_UNPACKED_BYTES / 1e6:,.0f} MB. It needs fewer columns or scenarios."
+        )
+
+
+def _read(archive: zipfile.ZipFile) -> tuple[SiteTable, str, StoredScenarios]:
+    _check_size(archive)
+    # Other methods of compression unpack without bound, whatever size they declare.
+    if {member.compress_type for member in archive.infolist()} - _COMPRESSIONS:
+        raise InputError(_DAMAGED)
+    manifest = Manifest.model_validate_json(_member(archive, _MANIFEST))
     if manifest.version > FORMAT_VERSION:
         raise InputError(
             f"It was saved by a newer PilotSites, {quoted(manifest.app_version)}. "
             "Update PilotSites to open it."
         )
-    facts = _TableFacts.model_validate_json(archive.read(_TABLE))
-    table = _read_table(archive.read(_CELLS).decode("utf-8"), facts)
+    facts = TableFacts.model_validate_json(_member(archive, _TABLE))
+    table = _read_table(_member(archive, _CELLS).decode("utf-8"), facts)
     matrices = cache(partial(_read_matrix, archive))
-    scenario = Scenario.model_validate_json(archive.read(_SCENARIO), context=matrices)
-    if not scenario.columns <= set(table.names):
+    if manifest.version == 1:
+        stored = _migrate_version_1(archive, matrices)
+    else:
+        stored = StoredScenarios.model_validate_json(_member(archive, _SCENARIOS), context=matrices)
+    if not all(scenario.columns <= set(table.names) for scenario in _settings(stored.scenarios)):
         raise InputError(_DAMAGED)
+    return table, facts.credit, stored
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Unpacks no more than the size that was declared and checked."""
+    with archive.open(name) as file:
+        return file.read(archive.getinfo(name).file_size + 1)
+
+
+def _migrate_version_1(
+    archive: zipfile.ZipFile, matrices: Callable[[str], DistanceMatrix]
+) -> StoredScenarios:
+    """It held one scenario, without a name."""
+    scenario = Scenario.model_validate_json(_member(archive, "scenario.json"), context=matrices)
     result = None
-    if manifest.has_result:
-        result = Result.model_validate_json(archive.read(_RESULT), context=matrices)
-    return Project(table, scenario, credit=facts.credit), result
+    if ManifestOfVersion1.model_validate_json(_member(archive, _MANIFEST)).has_result:
+        result = Result.model_validate_json(_member(archive, "result.json"), context=matrices)
+    only = StoredScenario(name=FIRST_NAME, note="", scenario=scenario, result=result)
+    return StoredScenarios(position=0, scenarios=(only,))
 
 
-def _read_table(text: str, facts: _TableFacts) -> SiteTable:
+def _read_table(text: str, facts: TableFacts) -> SiteTable:
     rows: list[list[str]] = []
     for row in csv.reader(io.StringIO(text, newline=""), strict=True):
         limits.check_shape(len(rows), len(row))
@@ -173,7 +211,7 @@ def _read_table(text: str, facts: _TableFacts) -> SiteTable:
 
 
 def _write_matrix(archive: zipfile.ZipFile, matrix: DistanceMatrix) -> None:
-    facts = _MatrixFacts(source=matrix.source, hosts=matrix.hosts, targets=matrix.targets)
+    facts = MatrixFacts(source=matrix.source, hosts=matrix.hosts, targets=matrix.targets)
     archive.writestr(f"distances/{matrix.digest}.json", facts.model_dump_json())
     with archive.open(f"distances/{matrix.digest}.csv", "w") as file:
         for row in matrix.values:
@@ -181,9 +219,12 @@ def _write_matrix(archive: zipfile.ZipFile, matrix: DistanceMatrix) -> None:
 
 
 def _read_matrix(archive: zipfile.ZipFile, digest: str) -> DistanceMatrix:
-    facts = _MatrixFacts.model_validate_json(archive.read(f"distances/{digest}.json"))
+    facts = MatrixFacts.model_validate_json(_member(archive, f"distances/{digest}.json"))
     with archive.open(f"distances/{digest}.csv") as file:
         values = np.loadtxt(file, delimiter=",", ndmin=2)
     if values.shape != (len(facts.hosts), len(facts.targets)) or np.isinf(values).any():
         raise InputError(_DAMAGED)
-    return DistanceMatrix(facts.source, facts.hosts, facts.targets, values)
+    matrix = DistanceMatrix(facts.source, facts.hosts, facts.targets, values)
+    if matrix.digest != digest:
+        raise InputError(_DAMAGED)
+    return matrix

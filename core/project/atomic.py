@@ -1,15 +1,19 @@
 """Replacing a file all at once or not at all."""
 
 import contextlib
+import errno
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
 from core.errors import InputError
 from core.words import quoted
+
+_DAY = 24 * 3600
 
 
 @contextlib.contextmanager
@@ -18,6 +22,9 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     target = path.resolve()  # through a link, so that the link survives
     draft = target.parent / f".pilotsites-{secrets.token_hex(6)}.tmp"
     try:
+        if target.exists() and not os.access(target, os.W_OK):  # renaming would not mind
+            raise PermissionError(errno.EACCES, "it is read-only")
+        _remove_abandoned_drafts(target.parent)
         with draft.open("xb") as file:
             yield file
             file.flush()
@@ -33,3 +40,11 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """A save that is killed leaves its draft behind. A recent one may be someone's save."""
+    with contextlib.suppress(OSError):
+        for draft in folder.glob(".pilotsites-????????????.tmp"):
+            if draft.stat().st_mtime < time.time() - _DAY:
+                draft.unlink()

@@ -21,7 +21,7 @@ class Example(Value):
     scenario: Scenario
 
     def open(self) -> Project:
-        return Project(read_table(_FOLDER / self.file), self.scenario, credit=self.credit)
+        return Project.of(read_table(_FOLDER / self.file), self.scenario, credit=self.credit)
 
 
 def list_examples() -> list[Example]:

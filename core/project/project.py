@@ -1,35 +1,104 @@
-"""A project: the data, the choices made about them, and the latest result."""
+"""A project: the data, and named scenarios with their latest results."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any, Self
 
-from core.data.table import SiteTable
+from core.data.table import SiteTable, fold
 from core.errors import InputError
 from core.findings.findings import Findings
 from core.scenario.scenario import Scenario
 from core.words import listing, quoted
 
+FIRST_NAME = "Main"
+MAX_SCENARIOS = 100
+MAX_NAME = 80
 
-@dataclass(frozen=True, eq=False)
-class Project:
-    table: SiteTable
+
+@dataclass(frozen=True)
+class NamedScenario:
     scenario: Scenario
     findings: Findings | None = None
-    credit: str = ""  # where the data come from
-
-    def with_table(self, table: SiteTable) -> "Project":
-        """The same settings on a corrected table, not yet solved."""
-        if absent := sorted(self.scenario.columns - set(table.names)):
-            raise InputError(
-                f"{quoted(table.source)} no longer has {listing(map(quoted, absent))}, which the "
-                "settings use. Put that back, stop using it, or open the file as a new project."
-            )
-        return Project(table, self.scenario, credit=self.credit)
-
-    def with_findings(self, findings: Findings) -> "Project":
-        return replace(self, findings=findings)
+    name: str = FIRST_NAME
+    note: str = ""
+    # Survives edits and renaming, so that a search can find the scenario that it was started for.
+    key: object = field(default_factory=object, compare=False, repr=False)
 
     @property
     def is_out_of_date(self) -> bool:
         """Whether the result answers another question than the scenario now asks."""
         findings = self.findings
         return findings is not None and not self.scenario.asks_the_same_as(findings.result.scenario)
+
+
+@dataclass(frozen=True)
+class Project:
+    """Two are equal if they hold the same work, whichever scenario is in view."""
+
+    table: SiteTable
+    scenarios: tuple[NamedScenario, ...]
+    credit: str = ""  # where the data come from
+    position: int = field(default=0, compare=False)  # of the scenario in view
+
+    @classmethod
+    def of(
+        cls,
+        table: SiteTable,
+        scenario: Scenario,
+        findings: Findings | None = None,
+        credit: str = "",
+    ) -> Self:
+        return cls(table, (NamedScenario(scenario, findings),), credit)
+
+    @property
+    def current(self) -> NamedScenario:
+        return self.scenarios[self.position]
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.current.scenario
+
+    @property
+    def findings(self) -> Findings | None:
+        return self.current.findings
+
+    def with_current(self, **changes: Any) -> Self:
+        return self.with_changed(self.current.key, **changes)
+
+    def with_changed(self, key: object, **changes: Any) -> Self:
+        changed = (replace(one, **changes) if one.key is key else one for one in self.scenarios)
+        return replace(self, scenarios=tuple(changed))
+
+    def viewing(self, name: str) -> Self:
+        names = [one.name for one in self.scenarios]
+        if name not in names:
+            choices = listing(map(quoted, names), most=20)
+            raise InputError(f"There is no scenario {quoted(name)}. Choose among {choices}.")
+        return replace(self, position=names.index(name))
+
+    def duplicated(self) -> Self:
+        """With a copy of the scenario in view, placed after it and in view instead."""
+        if len(self.scenarios) >= MAX_SCENARIOS:
+            raise InputError(
+                f"A project holds at most {MAX_SCENARIOS} scenarios. Delete one first."
+            )
+        taken = {fold(one.name) for one in self.scenarios}
+        names = (f"Scenario {number}" for number in count(len(self.scenarios) + 1))
+        name = next(name for name in names if fold(name) not in taken)
+        copy, after = replace(self.current, name=name, key=object()), self.position + 1
+        scenarios = (*self.scenarios[:after], copy, *self.scenarios[after:])
+        return replace(self, scenarios=scenarios, position=after)
+
+    def described(self, name: str, note: str) -> Self:
+        name = " ".join(name.split())
+        if not 0 < len(name) <= MAX_NAME:
+            raise InputError(f"Give the scenario a name of up to {MAX_NAME} letters.")
+        if any(fold(one.name) == fold(name) for one in self.scenarios if one is not self.current):
+            raise InputError(f"Another scenario is called {quoted(name)}. Choose another name.")
+        return self.with_current(name=name, note=note.strip())
+
+    def without_current(self) -> Self:
+        if len(self.scenarios) == 1:
+            raise InputError("A project needs one scenario, so the last cannot be deleted.")
+        scenarios = tuple(one for one in self.scenarios if one is not self.current)
+        return replace(self, scenarios=scenarios, position=max(0, self.position - 1))

@@ -1,8 +1,10 @@
 """Questions about the rules alone. They need one variable per site and no distances."""
 
+from __future__ import annotations
+
 import highspy
 import numpy as np
-from scipy import sparse
+import scipy
 
 from core.arrays import Floats, Indices
 from core.cancel import CancelToken
@@ -64,7 +66,7 @@ def _run_highs(
     if loosened is not None:
         unit = abs(loosened.matrix).max() or 1.0
         excess = -np.ones((len(loosened.limits), 1))
-        matrix = sparse.hstack([loosened.matrix / unit, excess], format="csr")
+        matrix = scipy.sparse.hstack([loosened.matrix / unit, excess], format="csr")
         _add_rows(highs, matrix, loosened.limits / unit)
 
     highs.run()
@@ -80,7 +82,7 @@ def _run_highs(
     return np.flatnonzero(np.array(highs.getSolution().col_value[:sites]) > 0.5)
 
 
-def _add_rows(highs: highspy.Highs, matrix: sparse.csr_array, limits: Floats) -> None:
+def _add_rows(highs: highspy.Highs, matrix: scipy.sparse.csr_array, limits: Floats) -> None:
     no_floor = np.full(len(limits), -np.inf)
     highs.addRows(
         len(limits), no_floor, limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data

@@ -6,6 +6,8 @@
 All costs are zero or more, and selecting one more site never raises the service cost.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,7 +15,7 @@ from functools import cached_property
 from typing import Protocol, Self
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from core.arrays import Floats, Indices, blocks
 from core.solvers.rows import Rows
@@ -91,7 +93,7 @@ class AssignmentProblem(Problem):
             savings[block] = np.minimum(costs, 0, out=costs).sum(axis=1)
         return savings
 
-    def on(self, sites: Indices, checkpoint: Callable[[], None]) -> "MedianProblem":
+    def on(self, sites: Indices, checkpoint: Callable[[], None]) -> MedianProblem:
         """The problem with only these candidates, held in memory."""
         costs = np.empty((len(sites), self.targets))
         for block in blocks(*costs.shape):
@@ -106,8 +108,8 @@ class AssignmentProblem(Problem):
         return max(2 * self.k, min(wanted, MOST_HELD_PAIRS // self.targets))
 
     @cached_property
-    def rules_by_site(self) -> sparse.csr_array:
-        return sparse.csr_array(self.rows.matrix.T)
+    def rules_by_site(self) -> scipy.sparse.csr_array:
+        return scipy.sparse.csr_array(self.rows.matrix.T)
 
 
 @dataclass(frozen=True, eq=False)

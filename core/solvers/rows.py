@@ -1,11 +1,13 @@
 """Rules on a selection, as linear rows."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from core.arrays import Floats, Indices, Mask
 
@@ -17,29 +19,29 @@ _ROUNDING = 1e-12
 class Rows:
     """Linear rules on a selection: matrix · y ≤ limits."""
 
-    matrix: sparse.csr_array
+    matrix: scipy.sparse.csr_array
     limits: Floats
 
     @classmethod
-    def at_most(cls, coefficients: Floats | Mask | sparse.csr_array, limit: float) -> "Rows":
+    def at_most(cls, coefficients: Floats | Mask | scipy.sparse.csr_array, limit: float) -> Rows:
         """One row per row of `coefficients`, all with the same limit."""
         two_dimensional = coefficients if coefficients.ndim == 2 else coefficients[np.newaxis]
-        matrix = sparse.csr_array(two_dimensional, dtype=np.float64)
+        matrix = scipy.sparse.csr_array(two_dimensional, dtype=np.float64)
         return cls(matrix, np.full(matrix.shape[0], float(limit)))
 
     @classmethod
-    def at_least(cls, coefficients: Floats | Mask | sparse.csr_array, limit: float) -> "Rows":
+    def at_least(cls, coefficients: Floats | Mask | scipy.sparse.csr_array, limit: float) -> Rows:
         rows = cls.at_most(coefficients, limit)
         return cls(-rows.matrix, -rows.limits)
 
     @classmethod
-    def stack(cls, parts: Sequence["Rows"], sites: int) -> "Rows":
-        parts = [cls(sparse.csr_array((0, sites)), np.zeros(0)), *parts]
-        matrix = sparse.vstack([part.matrix for part in parts], format="csr")
+    def stack(cls, parts: Sequence[Rows], sites: int) -> Rows:
+        parts = [cls(scipy.sparse.csr_array((0, sites)), np.zeros(0)), *parts]
+        matrix = scipy.sparse.vstack([part.matrix for part in parts], format="csr")
         return cls(matrix, np.concatenate([part.limits for part in parts]))
 
     @classmethod
-    def other_than(cls, selection: Indices, sites: int) -> "Rows":
+    def other_than(cls, selection: Indices, sites: int) -> Rows:
         """Rules out this selection and no other."""
         signs = np.full(sites, -1.0)
         signs[selection] = 1.0
@@ -49,23 +51,23 @@ class Rows:
     def sites(self) -> int:
         return int(self.matrix.shape[1])
 
-    def __and__(self, other: "Rows") -> "Rows":
+    def __and__(self, other: Rows) -> Rows:
         return Rows.stack([self, other], self.sites)
 
-    def on(self, sites: Indices) -> "Rows":
+    def on(self, sites: Indices) -> Rows:
         """The same rules where only these sites can be selected."""
         return Rows(self.matrix[:, sites], self.limits)
 
-    def scaled(self) -> "Rows":
+    def scaled(self) -> Rows:
         """The same rules with a largest coefficient of 1, whatever the unit of money."""
         largest = np.zeros(len(self.limits))
         np.maximum.at(largest, self._entries.row, np.abs(self._entries.data))
         factors = 1 / np.where(largest > 0, largest, 1.0)
         limits = np.clip(self.limits * factors, -self.sites - 1, self.sites + 1)
-        return Rows(sparse.csr_array(sparse.diags_array(factors) @ self.matrix), limits)
+        return Rows(scipy.sparse.csr_array(scipy.sparse.diags_array(factors) @ self.matrix), limits)
 
     @cached_property
-    def _entries(self) -> sparse.coo_array:
+    def _entries(self) -> scipy.sparse.coo_array:
         return self.matrix.tocoo()
 
     @cached_property
@@ -92,7 +94,9 @@ class Rows:
         """For many selections of one size, a row each."""
         starts = np.arange(0, selections.size + 1, selections.shape[1])
         shape = len(selections), self.sites
-        chosen = sparse.csr_array((np.ones(selections.size), selections.ravel(), starts), shape)
+        chosen = scipy.sparse.csr_array(
+            (np.ones(selections.size), selections.ravel(), starts), shape
+        )
         return np.asarray(((chosen @ self.matrix.T).toarray() <= self.forgiving_limits).all(axis=1))
 
     def broken_by_adding(self, selection: Indices) -> Indices:

@@ -1,10 +1,12 @@
 """Good selections quickly: greedy construction, then swaps that keep every rule."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from core.arrays import Floats, Indices, blocks
 from core.solvers.problem import AssignmentProblem, MedianProblem
@@ -44,12 +46,14 @@ def greedy(problem: MedianProblem, start: Indices, checkpoint: Callable[[], None
     return selection
 
 
-def _membership(groups: Indices, how_many: int) -> Floats | sparse.csr_array:
+def _membership(groups: Indices, how_many: int) -> Floats | scipy.sparse.csr_array:
     """A 0/1 matrix that sums by group. A dense one is faster until the groups are many."""
     if how_many <= _MOST_DENSE_GROUPS:
         return np.eye(how_many)[groups]
     members = np.arange(len(groups))
-    return sparse.csr_array((np.ones(len(groups)), (members, groups)), (len(groups), how_many))
+    return scipy.sparse.csr_array(
+        (np.ones(len(groups)), (members, groups)), (len(groups), how_many)
+    )
 
 
 class Neighbours:

@@ -19,7 +19,8 @@ def application(qapp):
 
 
 @pytest.fixture
-def user(application, qtbot, tmp_path):
+def user(application, qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr("app.window.data_folder", lambda: tmp_path / "data")
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
     gc.disable()  # as in the application, garbage is collected on this thread only
     window = MainWindow()
@@ -37,7 +38,7 @@ def user(application, qtbot, tmp_path):
 @pytest.fixture
 def with_towns(user, write):
     user.open_table(write(TOWNS))
-    user.choose(user.window.data_tab.roles.choices["Region"], "Ignored")
+    user.choose(user.window.steps.data_tab.roles.choices["Region"], "Ignored")
     user.go_to("Constraints")
-    user.type(user.window.constraints_tab.k, 2)
+    user.type(user.window.steps.constraints_tab.k, 2)
     return user

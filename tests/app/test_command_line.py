@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from app.cli.main import main
+from core.project.archive import load_project
 from tests.samples import TOWNS
 
 
@@ -182,3 +183,10 @@ def test_the_reference_cases(solve, reference, monkeypatch):
         answer = solve(*case["args"], "--json")[1]
         assert_contains(answer, case["expect"], case["name"])
     assert cases
+
+
+def test_one_scenario_of_a_project_is_solved_and_the_others_are_kept(solve, saved):
+    status, answer, _ = solve(saved, "--scenario", "Scenario 2", "-k", 1, "--save", saved, "--json")
+    assert (status, answer["selected"]) == (0, ["B"])
+    assert [len(one.findings.selected) for one in load_project(saved).scenarios] == [2, 1]
+    assert "Choose among “Main”" in solve(saved, "--scenario", "x")[2]

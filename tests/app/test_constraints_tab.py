@@ -6,7 +6,7 @@ from tests.app.user import CONTROL
 
 
 def test_a_clash_shows_as_it_is_made_and_one_click_mends_it(with_towns):
-    user, tab = with_towns, with_towns.window.constraints_tab
+    user, tab = with_towns, with_towns.window.steps.constraints_tab
     for name in "ACD":
         user.click_cell(tab.sites.table, name, "Must host")
     assert "A, C and D must host" in tab.problem.text()
@@ -16,7 +16,7 @@ def test_a_clash_shows_as_it_is_made_and_one_click_mends_it(with_towns):
 
 
 def test_a_tick_applies_to_all_selected_rows(with_towns):
-    user, table = with_towns, with_towns.window.constraints_tab.sites.table
+    user, table = with_towns, with_towns.window.steps.constraints_tab.sites.table
     for name in "DEF":
         user.click_cell(table, name, modifier=CONTROL)
     user.click_cell(table, "E", "Target")
@@ -24,17 +24,17 @@ def test_a_tick_applies_to_all_selected_rows(with_towns):
 
 
 def test_hosts_by_a_condition(with_towns):
-    user, editor = with_towns, with_towns.window.constraints_tab.candidates
+    user, editor = with_towns, with_towns.window.steps.constraints_tab.candidates
     user.choose(editor.choice, "where")
     user.type(editor.condition.number, "10,5")
-    assert "2 sites may host" in user.window.constraints_tab.status.text()
+    assert "2 sites may host" in user.window.steps.constraints_tab.status.text()
     user.choose(editor.condition.column, "Region")
     user.choose(editor.condition.level, "North")
     assert user.solve() == ("A", "C")
 
 
 def test_rules_are_added_edited_switched_off_and_removed(with_towns):
-    user, rules = with_towns, with_towns.window.constraints_tab.rules
+    user, rules = with_towns, with_towns.window.steps.constraints_tab.rules
     user.pick(rules.menu, "budget")
     user.type(rules.rows[0].inputs["amount"], 45)
     assert user.solve() == ("A", "D")
@@ -50,7 +50,7 @@ def test_rules_are_added_edited_switched_off_and_removed(with_towns):
 
 
 def test_fixed_costs_ask_for_c(with_towns):
-    user, tab = with_towns, with_towns.window.constraints_tab
+    user, tab = with_towns, with_towns.window.steps.constraints_tab
     user.click(tab.costs.charge)
     assert "needs C" in tab.problem.text()
     user.type(tab.costs.lipschitz.field, 4)
@@ -59,7 +59,7 @@ def test_fixed_costs_ask_for_c(with_towns):
 
 
 def test_text_that_is_no_number_is_marked_and_changes_nothing(with_towns):
-    user, field = with_towns, with_towns.window.solve_tab.time_limit
+    user, field = with_towns, with_towns.window.steps.solve_tab.time_limit
     user.go_to("Solve")
     user.type(field, "5 min")
     assert field.property("look") == "invalid"
@@ -68,7 +68,7 @@ def test_text_that_is_no_number_is_marked_and_changes_nothing(with_towns):
 
 
 def test_typing_a_number_is_one_undo_step(with_towns):
-    user, tab = with_towns, with_towns.window.constraints_tab
+    user, tab = with_towns, with_towns.window.steps.constraints_tab
     user.click_cell(tab.sites.table, "A", "Must host")
     user.type(tab.k, 123)
     user.press(Qt.Key.Key_Z)
@@ -81,15 +81,15 @@ def test_a_missing_solver_is_explained_and_the_result_kept(with_towns, monkeypat
     before = user.document.project
     monkeypatch.setitem(sys.modules, "gurobipy", None)
     user.go_to("Solve")
-    user.click(user.window.solve_tab.advanced.toggle)
-    user.choose(user.window.solve_tab.engine, "Gurobi")
+    user.click(user.window.steps.solve_tab.advanced.toggle)
+    user.choose(user.window.steps.solve_tab.engine, "Gurobi")
     user.solve()
-    assert "not installed" in user.window.solve_tab.problem.text()
+    assert "not installed" in user.window.steps.solve_tab.problem.text()
     assert user.document.findings is before.findings
 
 
 def test_enumeration_says_beforehand_how_many_selections_there_are(with_towns):
-    user, tab = with_towns, with_towns.window.solve_tab
+    user, tab = with_towns, with_towns.window.steps.solve_tab
     user.go_to("Solve")
     user.click(tab.advanced.toggle)
     user.choose(tab.engine, "every selection")
@@ -98,7 +98,7 @@ def test_enumeration_says_beforehand_how_many_selections_there_are(with_towns):
 
 
 def test_advanced_settings_reach_the_scenario(with_towns):
-    user, tab = with_towns, with_towns.window.constraints_tab
+    user, tab = with_towns, with_towns.window.steps.constraints_tab
     assert not tab.distance.isVisible()
     user.click(tab.advanced.toggle)
     user.choose(tab.distance.kind, "Manhattan")
@@ -114,12 +114,12 @@ def test_advanced_settings_reach_the_scenario(with_towns):
         4,
     )
     assert user.solve() == ("A", "C")
-    assert "Pool their estimates" in user.window.results_tab.notices.text()
+    assert "Pool their estimates" in user.window.steps.results_tab.notices.text()
 
 
 def test_own_distances_are_loaded_and_saved_with_the_project(user, write, tmp_path):
     user.open_table(write("Site\nA\nB\nC\n"))
-    tab = user.window.constraints_tab
+    tab = user.window.steps.constraints_tab
     user.go_to("Constraints")
     user.click(tab.advanced.toggle)
     user.choose(tab.distance.kind, "My own")
@@ -131,12 +131,12 @@ def test_own_distances_are_loaded_and_saved_with_the_project(user, write, tmp_pa
     user.press(Qt.Key.Key_S)
     user.press(Qt.Key.Key_N)
     user.pick(user.window.recent_menu, "own.pilotsites")
-    assert user.window.results_tab.verdict.text() == "Proven best"
-    assert not user.document.project.is_out_of_date
+    assert user.window.steps.results_tab.verdict.text() == "Proven best"
+    assert not user.document.is_out_of_date
 
 
 def test_tab_reaches_a_new_rule_in_its_place(with_towns):
-    user, tab = with_towns, with_towns.window.constraints_tab
+    user, tab = with_towns, with_towns.window.steps.constraints_tab
     user.pick(tab.rules.menu, "budget")
     tab.weights.setFocus()
     for control in (tab.rules.rows[0].inputs["enabled"], tab.rules.rows[0].inputs["amount"]):

@@ -13,7 +13,7 @@ def first_column(table):
 
 def test_the_preview_sorts_numbers_as_numbers_and_searches(user, write):
     user.open_table(write(TOWNS))
-    preview = user.window.data_tab.preview
+    preview = user.window.steps.data_tab.preview
     header = preview.horizontalHeader()
     for _ in range(2):
         QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionPosition(1) + 20, 8))
@@ -24,13 +24,13 @@ def test_the_preview_sorts_numbers_as_numbers_and_searches(user, write):
 
 def test_faulty_cells_are_listed_and_can_be_dealt_with(user, write):
     user.open_table(write(TOWNS.replace("B,2", "B,two").replace("E,11", "E,")))
-    tab = user.window.data_tab
+    tab = user.window.steps.data_tab
     assert shown(tab.faults.table) == [
         ["E", "Income", "(empty)", "This is missing"],
         ["B", "Income", "two", "This is not a number"],
     ]
     assert tab.problem.isVisible()
-    assert not user.window.constraints_tab.next_button.isEnabled()
+    assert not user.window.steps.constraints_tab.next_button.isEnabled()
     cell = tab.preview.visualRect(tab.preview.model().index(1, 1))
     tint = tab.preview.viewport().grab().toImage().pixelColor(cell.left() + 9, cell.center().y())
     assert tint.name() == theme.colours().error
@@ -45,13 +45,13 @@ def test_faulty_cells_are_listed_and_can_be_dealt_with(user, write):
 def test_with_no_covariate_the_tab_says_so(user, write):
     user.open_table(write(TOWNS))
     for name in ("Income", "Region"):
-        user.choose(user.window.data_tab.roles.choices[name], "Ignored")
-    assert "No column is a covariate" in user.window.data_tab.problem.text()
+        user.choose(user.window.steps.data_tab.roles.choices[name], "Ignored")
+    assert "No column is a covariate" in user.window.steps.data_tab.problem.text()
 
 
 def test_copied_names_stay_text_in_a_spreadsheet(user, write):
     user.open_table(write("Site,x\n=1+1,-2\nB,3\n"))
-    user.click_cell(user.window.data_tab.preview, "=1+1")
+    user.click_cell(user.window.steps.data_tab.preview, "=1+1")
     user.press(Qt.Key.Key_C)
     assert QApplication.clipboard().text().splitlines() == ["Site\tx", "'=1+1\t-2"]
     QApplication.clipboard().clear()
@@ -59,12 +59,12 @@ def test_copied_names_stay_text_in_a_spreadsheet(user, write):
 
 def test_a_corrected_file_is_reloaded_with_the_settings_kept(user, write):
     user.open_table(write(TOWNS.replace("B,2", "B,two")))
-    tab = user.window.data_tab
+    tab = user.window.steps.data_tab
     user.choose(tab.roles.choices["Region"], "Ignored")
     write(TOWNS.replace("Income", "Wealth"))
-    user.will_answer(Button.Ok)
+    user.will_answer(Button.Cancel)
     user.click(tab.faults.reload_button)
-    assert "no longer has “Income”" in user.messages[-1]
+    assert "lacks “Income”" in user.messages[-1]
     write(TOWNS)
     user.click(tab.faults.reload_button)
     assert not tab.faults.isVisible()

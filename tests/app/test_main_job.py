@@ -9,19 +9,19 @@ from tests.samples import TOWNS
 def test_from_import_to_a_reopened_project(user, write, tmp_path):
     window, source = user.window, write(TOWNS)
     user.open_table(source)
-    assert window.data_tab.roles.choices["Can host"].currentText() == "May host"
-    user.choose(window.data_tab.roles.choices["Region"], "Ignored")
-    user.click(window.data_tab.next_button)
+    assert window.steps.data_tab.roles.choices["Can host"].currentText() == "May host"
+    user.choose(window.steps.data_tab.roles.choices["Region"], "Ignored")
+    user.click(window.steps.data_tab.next_button)
 
-    constraints = window.constraints_tab
+    constraints = window.steps.constraints_tab
     user.type(constraints.k, 3)
     user.pick(constraints.rules.menu, "At most")
     user.click_cell(constraints.sites.table, "B", "May host")
     user.click_cell(constraints.sites.table, "D", "Must host")
     user.click(constraints.next_button)
 
-    results = window.results_tab
-    assert window.tabs.currentWidget() is results
+    results = window.steps.results_tab
+    assert window.steps.currentWidget() is results
     assert (results.headline.text(), results.verdict.text()) == (
         "Run the pilot in A and D.",
         "Proven best",
@@ -37,7 +37,7 @@ def test_from_import_to_a_reopened_project(user, write, tmp_path):
     source.unlink()
 
     user.pick(window.recent_menu, "plan.pilotsites")
-    assert window.tabs.currentWidget() is results
+    assert window.steps.currentWidget() is results
     assert shown(results.overview.targets) == targets
     assert not results.out_of_date.isVisible()
     assert [row.text.text() for row in constraints.rules.rows] == [
@@ -50,10 +50,10 @@ def test_from_import_to_a_reopened_project(user, write, tmp_path):
 
 def test_the_papers_six_countries(user, reference):
     user.open_table(reference / "data" / "europe15.csv")
-    user.click(user.window.data_tab.next_button)
-    user.type(user.window.constraints_tab.k, 6)
-    user.click(user.window.constraints_tab.next_button)
-    pilots = {row[0] for row in shown(user.window.results_tab.overview.pilots)}
+    user.click(user.window.steps.data_tab.next_button)
+    user.type(user.window.steps.constraints_tab.k, 6)
+    user.click(user.window.steps.constraints_tab.next_button)
+    pilots = {row[0] for row in shown(user.window.steps.results_tab.overview.pilots)}
     assert pilots == {"Czechia", "Denmark", "France", "Ireland", "Spain", "Switzerland"}
 
 
@@ -61,12 +61,12 @@ def test_an_example_takes_three_clicks(user):
     window = user.window
     for button in (
         window.start_page.examples[0],
-        window.data_tab.next_button,
-        window.constraints_tab.next_button,
+        window.steps.data_tab.next_button,
+        window.steps.constraints_tab.next_button,
     ):
         user.click(button)
-    assert window.results_tab.verdict.isVisible()
-    assert "Invented" in window.results_tab.status.text()
+    assert window.steps.results_tab.verdict.isVisible()
+    assert "Invented" in window.steps.results_tab.status.text()
 
 
 def test_dropping_a_file_opens_it(user, write):
@@ -75,7 +75,7 @@ def test_dropping_a_file_opens_it(user, write):
     no_keys = Qt.KeyboardModifier.NoModifier
     user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, no_keys))
     user.settle()
-    assert len(shown(user.window.data_tab.preview)) == 6
+    assert len(shown(user.window.steps.data_tab.preview)) == 6
 
 
 def test_an_ambiguous_file_is_asked_about(user, write):
@@ -85,7 +85,7 @@ def test_an_ambiguous_file_is_asked_about(user, write):
 
     user.will_answer(write("Site;Size\nA;1,234\nB;950\n"), means_thousands)
     user.click(user.window.start_page.open_table)
-    assert user.window.data_tab.roles.item(1, 2).text() == "950 to 1,234"
+    assert user.window.steps.data_tab.roles.item(1, 2).text() == "950 to 1,234"
 
 
 def test_a_bad_file_leaves_the_open_project_untouched(with_towns, write):
@@ -112,14 +112,14 @@ def test_changes_are_discarded_only_on_request(with_towns, tmp_path):
 def test_a_saved_project_always_gets_its_suffix(with_towns, tmp_path):
     with_towns.will_answer(tmp_path / "plan v1.2")
     with_towns.press(Qt.Key.Key_S)
-    assert with_towns.document.path.name == "plan v1.2.pilotsites"
+    assert with_towns.document.home.path.name == "plan v1.2.pilotsites"
 
 
 def test_reopening_the_file_just_saved_over_keeps_the_newer_work(with_towns, tmp_path):
     user = with_towns
     user.will_answer(tmp_path / "p.pilotsites")
     user.press(Qt.Key.Key_S)
-    user.type(user.window.constraints_tab.k, 4)
+    user.type(user.window.steps.constraints_tab.k, 4)
     user.will_answer(Button.Save)
     user.pick(user.window.recent_menu, "p.pilotsites")
     assert user.document.scenario.k == 4

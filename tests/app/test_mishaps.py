@@ -13,9 +13,9 @@ def test_an_unforeseen_error_is_apologised_for_and_logged(with_towns, monkeypatc
     monkeypatch.setattr(sys, "excepthook", mishaps.MishapReporter(user.window).report)
     monkeypatch.setattr("core.workflow.solve", lambda *_: 1 / 0)
     user.will_answer(Button.Ok)
-    user.click(user.window.constraints_tab.next_button)
+    user.click(user.window.steps.constraints_tab.next_button)
     user.qtbot.waitUntil(lambda: bool(user.messages))
     assert user.messages[0].startswith("Sorry")
     assert "ZeroDivisionError" in log.read_text()
     assert user.document.project is before
-    assert user.window.solve_tab.solve_button.isEnabled()
+    assert user.window.steps.solve_tab.solve_button.isEnabled()

@@ -13,7 +13,7 @@ NO_KEYS = Qt.KeyboardModifier.NoModifier
 @pytest.fixture
 def overview(with_towns):
     with_towns.solve()
-    return with_towns.window.results_tab.overview
+    return with_towns.window.steps.results_tab.overview
 
 
 def spot(plot, site):
@@ -62,9 +62,9 @@ def test_axes_zoom_and_pan(with_towns, overview):
 
 
 def test_a_result_is_marked_out_of_date_until_solved_again(with_towns, overview):
-    user, tab = with_towns, with_towns.window.results_tab
+    user, tab = with_towns, with_towns.window.steps.results_tab
     user.go_to("Constraints")
-    user.type(user.window.constraints_tab.k, 3)
+    user.type(user.window.steps.constraints_tab.k, 3)
     user.go_to("Results")
     assert tab.out_of_date.isVisible()
     user.click(tab.out_of_date.buttons[0])
@@ -75,7 +75,7 @@ def test_a_result_is_marked_out_of_date_until_solved_again(with_towns, overview)
 def test_markup_in_names_stays_text_in_labels_axes_and_the_hover(user, write):
     user.open_table(write("Site,<i>x</i>\n<b>A</b>,5\nB & b,2\nC,9\n"))
     user.solve()
-    tab = user.window.results_tab
+    tab = user.window.steps.results_tab
     plot = tab.overview.plot
     user.choose(tab.overview.across, "<i>x</i>")
     assert tab.headline.text() == "Run the pilot in <b>A</b>."
@@ -91,9 +91,9 @@ def test_markup_in_names_stays_text_in_labels_axes_and_the_hover(user, write):
 def test_a_tie_is_announced_and_heads_the_runners_up(user, write):
     user.open_table(write("Site,x\nA,2\nB,4\nC,6\nD,9\n"))
     user.go_to("Constraints")
-    user.type(user.window.constraints_tab.k, 1)
+    user.type(user.window.steps.constraints_tab.k, 1)
     user.solve()
-    tab = user.window.results_tab
+    tab = user.window.steps.results_tab
     assert tab.notices.text() == "The best is tied: C in place of B would do exactly as well."
     user.go_to("Runners", tab.views)
     user.click(tab.runners_up.start_button)
@@ -102,7 +102,7 @@ def test_a_tie_is_announced_and_heads_the_runners_up(user, write):
 
 
 def test_an_own_choice_is_scored_without_outdating_the_result(with_towns, overview):
-    user, tab = with_towns, with_towns.window.results_tab
+    user, tab = with_towns, with_towns.window.steps.results_tab
     user.go_to("own choice", tab.views)
     for name in "AF":
         user.click_cell(tab.own_choice.table, name, "Your choice")
@@ -115,8 +115,8 @@ def test_an_own_choice_is_scored_without_outdating_the_result(with_towns, overvi
 
 
 def test_what_a_rule_costs(with_towns):
-    user, tab = with_towns, with_towns.window.results_tab
-    user.click_cell(user.window.constraints_tab.sites.table, "A", "Must host")
+    user, tab = with_towns, with_towns.window.steps.results_tab
+    user.click_cell(user.window.steps.constraints_tab.sites.table, "A", "Must host")
     user.solve()
     user.go_to("rules cost", tab.views)
     user.click(tab.rule_costs.start_button)

@@ -38,14 +38,14 @@ def solving(user, monkeypatch):
         window = user.window
         user.click(window.start_page.examples[2])
         user.go_to("Constraints")
-        user.type(window.constraints_tab.k, 25)
+        user.type(window.steps.constraints_tab.k, 25)
         user.go_to("Solve")
-        user.click(window.solve_tab.advanced.toggle)
-        user.choose(window.solve_tab.engine, engine)
-        user.click(window.solve_tab.solve_button, wait=False)
-        shows_phase = lambda: reached.is_set() and window.solve_tab.phase.text() == phase  # noqa: E731
+        user.click(window.steps.solve_tab.advanced.toggle)
+        user.choose(window.steps.solve_tab.engine, engine)
+        user.click(window.steps.solve_tab.solve_button, wait=False)
+        shows_phase = lambda: reached.is_set() and window.steps.solve_tab.phase.text() == phase  # noqa: E731
         user.qtbot.waitUntil(shows_phase, timeout=60_000)
-        return window.solve_tab
+        return window.steps.solve_tab
 
     return start
 
@@ -63,8 +63,8 @@ def test_stop(user, solving, phase, engine):
     assert result.stop_reason is StopReason.STOPPED
     assert result.lower_bound <= 580.112077 <= result.objective + 1e-6
     user.click(tab.next_button)
-    assert user.window.results_tab.verdict.text().startswith(("At most", "Not proven"))
-    assert "was stopped" in user.window.results_tab.explanation.text()
+    assert user.window.steps.results_tab.verdict.text().startswith(("At most", "Not proven"))
+    assert "was stopped" in user.window.steps.results_tab.explanation.text()
 
 
 @pytest.mark.parametrize(("phase", "engine"), STAGES)
@@ -98,7 +98,7 @@ def test_the_figures_chart_and_log_are_live(user, solving):
 def test_a_search_does_not_land_in_the_next_project(user, solving):
     solving(Phase.BOUNDING)
     user.will_answer(Button.Discard)
-    user.window.files.new()
+    user.window.opening.new()
     user.click(user.window.start_page.examples[0])
     user.document.solver.finish()
     assert user.document.findings is None

@@ -2,7 +2,15 @@
 
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QDialogButtonBox,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+)
 
 from app.tasks import TaskRunner
 
@@ -32,6 +40,8 @@ class User:
         if isinstance(dialog, QMessageBox):
             assert dialog.textFormat() == Qt.TextFormat.PlainText
             self.messages.append(dialog.text())
+        elif not isinstance(dialog, QFileDialog):
+            self.messages.append("\n".join(label.text() for label in dialog.findChildren(QLabel)))
         if not self._answers:
             self._unexpected.append(self.messages[-1:] or dialog.windowTitle())
             dialog.reject()
@@ -40,8 +50,12 @@ class User:
             dialog.accept()
         elif isinstance(dialog, QMessageBox):
             dialog.button(self._answers.pop(0)).click()
+        elif isinstance(answer := self._answers.pop(0), Button):
+            dialog.findChild(QDialogButtonBox).button(
+                QDialogButtonBox.StandardButton(answer.value)
+            ).click()
         else:
-            self._answers.pop(0)(dialog)
+            answer(dialog)
 
     def settle(self):
         runners = self.window.findChildren(TaskRunner)
@@ -83,7 +97,7 @@ class User:
         self.settle()
 
     def go_to(self, name, tabs=None):
-        bar = (tabs or self.window.tabs).tabBar()
+        bar = (tabs or self.window.steps).tabBar()
         index = next(i for i in range(bar.count()) if name in bar.tabText(i))
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
         QApplication.processEvents()
@@ -94,7 +108,7 @@ class User:
 
     def solve(self):
         self.go_to("Solve")
-        self.click(self.window.solve_tab.solve_button)
+        self.click(self.window.steps.solve_tab.solve_button)
         return self.document.findings.result.selected
 
     def click_cell(self, table, name, title=None, modifier=Qt.KeyboardModifier.NoModifier):

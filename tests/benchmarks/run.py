@@ -10,7 +10,7 @@ from functools import partial
 
 from core import workflow
 from core.words import percent_at_most
-from tests.benchmarks import peers, problems
+from tests.benchmarks import peers, problems, start_up
 from tests.samples import california
 
 BEST_KNOWN = {25: 5925.949686, 50: 5338.877226}
@@ -118,8 +118,13 @@ def national(unit):
         )
 
 
+def window(_):
+    ratio = start_up.ratio()
+    yield "Start-up", "1.5 times a bare script", f"{ratio:.2f} times", ratio <= 1.5
+
+
 def main(wanted):
-    groups = [paper_sized, districts, or_library, first_answers, counties, national]
+    groups = [paper_sized, districts, or_library, first_answers, counties, national, window]
     if unknown := set(wanted) - {group.__name__ for group in groups}:
         sys.exit(f"No group {unknown.pop()}. Choose among: {' '.join(g.__name__ for g in groups)}")
     unit = peers.textbook_seconds(*california(k=5))
@@ -127,7 +132,7 @@ def main(wanted):
     for group in groups:
         if wanted and group.__name__ not in wanted:
             continue
-        if group not in (districts, national) and not problems.DATA.is_dir():
+        if group not in (districts, national, window) and not problems.DATA.is_dir():
             print(f"| {group.__name__} | | skipped: the data in ../shared are not here | |")
             continue
         for *cells, met in group(unit):

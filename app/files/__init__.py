@@ -1,0 +1,1 @@
+"""Opening, saving and recovering, and the questions that go with them."""

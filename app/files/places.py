@@ -1,0 +1,73 @@
+"""Asking where a file is or should go, and remembering recent ones."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QSettings, QStandardPaths, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from app import dialogs
+from core.errors import InputError
+
+_RECENT_KEY = "recentFiles"
+_MOST_RECENT = 8
+
+
+def data_folder() -> Path:
+    """Where the application keeps files of its own."""
+    location = QStandardPaths.StandardLocation.AppLocalDataLocation
+    return Path(QStandardPaths.writableLocation(location))
+
+
+class Places(QObject):
+    recent_changed = Signal()
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def recent(self) -> list[Path]:
+        names: Any = QSettings().value(_RECENT_KEY, [], list)
+        return [Path(name) for name in names]
+
+    def remember(self, path: Path) -> None:
+        paths = dict.fromkeys([path.absolute(), *self.recent()])
+        QSettings().setValue(_RECENT_KEY, list(map(str, paths))[:_MOST_RECENT])
+        self.recent_changed.emit()
+
+    def folder(self) -> Path:
+        documents = QStandardPaths.StandardLocation.DocumentsLocation
+        folders = [path.parent for path in self.recent()]
+        folders.append(Path(QStandardPaths.writableLocation(documents)))
+        return next(filter(Path.is_dir, folders), Path.home())
+
+    def choose_source(self, caption: str, kind: str, suffixes: tuple[str, ...]) -> Path | None:
+        patterns = " ".join(f"*{suffix}" for suffix in suffixes)
+        filters = f"{kind} ({patterns});;{self.tr('All files')} (*)"
+        dialog = QFileDialog(self._window, caption, str(self.folder()), filters)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        return _run(dialog)
+
+    def choose_destination(self, caption: str, kind: str, suggested: Path) -> Path | None:
+        """A path with the suffix of `suggested`."""
+        suffix = suggested.suffix
+        dialog = QFileDialog(self._window, caption)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setNameFilter(f"{kind} (*{suffix})")
+        dialog.setDefaultSuffix(suffix)
+        dialog.selectFile(str(suggested))
+        path = _run(dialog)
+        if path is None or path.suffix.lower() == suffix:
+            return path
+        path = path.with_name(path.name + suffix)  # "plan v1.2", or the name of the source table
+        if not path.exists():
+            return path
+        problem = self.tr("“{}” already exists. Choose it in the list to replace it.")
+        dialogs.show_error(self._window, InputError(problem.format(path.name)))
+        return self.choose_destination(caption, kind, suggested)
+
+
+def _run(dialog: QFileDialog) -> Path | None:
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return path

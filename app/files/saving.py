@@ -1,0 +1,64 @@
+"""Saving the project, without losing anyone's work."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from app import dialogs
+from app.document import Document, Home
+from app.files.places import Places
+from app.tasks import TaskRunner
+from core.errors import PilotSitesError
+from core.project.archive import SUFFIX, fingerprint, save_project, was_changed
+
+
+class Saving(QObject):
+    def __init__(self, document: Document, places: Places, window: QWidget) -> None:
+        super().__init__(window)
+        self._document, self._places, self._window = document, places, window
+        self.writer = TaskRunner(self)
+
+    def save(self) -> bool:
+        home = self._document.home
+        return self._save_to(home.path) if home else self.save_as()
+
+    def save_as(self, ending: str = "") -> bool:
+        home = self._document.home
+        folder = home.path.parent if home else self._places.folder()
+        path = self._places.choose_destination(
+            self.tr("Save the project"),
+            self.tr("PilotSites projects"),
+            folder / f"{self._document.title}{ending}{SUFFIX}",
+        )
+        return path is not None and self._save_to(path)
+
+    def may_discard(self) -> bool:
+        """Ask about unsaved work, and save it if the user wants."""
+        if not self._document.has_unsaved_work:
+            return True
+        answer = dialogs.ask_to_save(self._window, self._document.title)
+        if answer != dialogs.Button.Save:
+            return answer == dialogs.Button.Discard
+        self._document.solver.finish()
+        return self.save()
+
+    def _save_to(self, path: Path) -> bool:
+        home, project = self._document.home, self._document.project
+        is_home = home is not None and home.path.resolve() == path.resolve()
+        if home and is_home and self.writer.wait(lambda _: was_changed(path, home.fingerprint)):
+            answer = dialogs.ask_to_overwrite(self._window, path.name)
+            if answer != dialogs.Button.Yes:
+                return answer == dialogs.Button.Save and self.save_as(self.tr(" (my copy)"))
+
+        def write(_: object) -> Home:
+            save_project(project, path)
+            return Home(path, fingerprint(path))
+
+        try:
+            self._document.mark_saved(project, self.writer.wait(write))
+        except PilotSitesError as error:
+            dialogs.show_error(self._window, error)
+            return False
+        self._places.remember(path)
+        return True

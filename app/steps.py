@@ -1,0 +1,58 @@
+"""The four steps as tabs, and the moves between them."""
+
+from PySide6.QtWidgets import QTabWidget
+
+from app.constraints_tab.tab import ConstraintsTab
+from app.data_tab.tab import DataTab
+from app.document import Document
+from app.files.opening import Opening
+from app.files.saving import Saving
+from app.results_tab.tab import ResultsTab
+from app.scenario_bar import ScenarioBar, ScenarioMenu
+from app.solve_tab.tab import SolveTab
+from app.step import step_titles
+from core.solvers.search import StopReason
+
+
+class Steps(QTabWidget):
+    def __init__(
+        self, document: Document, opening: Opening, saving: Saving, scenario_menu: ScenarioMenu
+    ) -> None:
+        super().__init__(documentMode=True)
+        self._document = document
+        self.data_tab = DataTab(document)
+        self.constraints_tab = ConstraintsTab(document, opening.choose_matrix)
+        self.solve_tab = SolveTab(document)
+        self.results_tab = ResultsTab(document)
+        self.scenarios = ScenarioBar(document, scenario_menu)
+        self.tabBar().setObjectName("steps")
+        self.tabBar().setAccessibleName(self.tr("Steps"))
+        tabs = self.data_tab, self.constraints_tab, self.solve_tab, self.results_tab
+        for tab, title in zip(tabs, step_titles(), strict=True):
+            self.addTab(tab, title)
+        self.setCornerWidget(self.scenarios)
+
+        self.data_tab.faults.reload_button.clicked.connect(opening.reload_table)
+        self.data_tab.next_button.clicked.connect(lambda: self.setCurrentIndex(1))
+        self.constraints_tab.next_button.clicked.connect(document.solve)
+        self.solve_tab.next_button.clicked.connect(lambda: self.setCurrentIndex(3))
+        self.results_tab.next_button.clicked.connect(saving.save)
+        document.replaced.connect(self._show_project)
+        document.solver.busy_changed.connect(self._show_search)
+        document.solved.connect(self._show_new_result)
+
+    def _show_project(self) -> None:
+        self.setCurrentWidget(self.results_tab if self._document.findings else self.data_tab)
+
+    def _show_search(self, running: bool) -> None:
+        if running:
+            self.setCurrentWidget(self.solve_tab)
+
+    def _show_new_result(self) -> None:
+        """Move on from a search that ran its course, unless the user is reading its log."""
+        findings = self._document.findings
+        finished = findings is not None and findings.result.stop_reason is not StopReason.STOPPED
+        watching = self.currentWidget() is self.solve_tab
+        if finished and watching and not self.solve_tab.log.isVisible():
+            self.setCurrentWidget(self.results_tab)
+            self.setFocus()

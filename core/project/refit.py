@@ -1,0 +1,164 @@
+"""Carrying scenarios and results over to other data, and saying what no longer matches."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from core.data.table import Kind, SiteTable
+from core.errors import PilotSitesError
+from core.findings.findings import Findings, interpret
+from core.model.study import prepare_study
+from core.project.project import NamedScenario, Project
+from core.scenario.rules import Budget, CannotHost, MustHost, PerDivision, Quota, Rule
+from core.scenario.scenario import Scenario
+from core.scenario.subsets import Condition, Listed, Subset
+from core.words import count, listing, quoted
+
+
+@dataclass(frozen=True)
+class Refit:
+    project: Project
+    losses: list[str]  # what no longer matches, and what became of it
+    news: list[str]  # other differences between the tables
+
+
+def refit(project: Project, table: SiteTable) -> Refit:
+    scenarios, losses = [], []
+    for one in project.scenarios:
+        fitter = _Fitter(project.table, table)
+        scenarios.append(fitter.fit_named(one))
+        owner = f"{one.name}: " if len(project.scenarios) > 1 else ""
+        losses += [owner + loss for loss in dict.fromkeys(fitter.losses)]
+    fitted = replace(project, table=table, scenarios=tuple(scenarios))
+    return Refit(fitted, losses, list(_news(project, table)))
+
+
+def _news(project: Project, table: SiteTable) -> Iterator[str]:
+    old, id_column = project.table, project.scenario.id_column
+    if added := [quoted(name) for name in table.names if name not in old.names]:
+        yield f"New columns, which start as ignored: {listing(added)}."
+    if id_column not in table.names:
+        if len(table) != len(old):
+            yield f"There are {count(len(table), 'site')} in place of {len(old):,}."
+        return
+    for change, one, other in (("New", table, old), ("Gone", old, table)):
+        known = set(other.ids(id_column))
+        if ids := [site for site in one.ids(id_column) if site not in known]:
+            yield f"{change}: {count(len(ids), 'site')}, {listing(ids)}."
+
+
+@dataclass
+class _Fitter:
+    old: SiteTable
+    new: SiteTable
+    losses: list[str] = field(default_factory=list)
+
+    def fit_named(self, one: NamedScenario) -> NamedScenario:
+        scenario = self.fit(one.scenario)
+        return replace(one, scenario=scenario, findings=one.findings and self._keep(one.findings))
+
+    def fit(self, scenario: Scenario) -> Scenario:
+        names, known = self.new.names, self._known_ids(scenario)
+        if gone := sorted(scenario.columns - set(names)):
+            self.losses.append(
+                f"The new table lacks {listing(map(quoted, gone), most=12)}, "
+                f"so {'it is' if len(gone) == 1 else 'they are'} no longer used."
+            )
+        covariates = [c for c in scenario.covariates if c.column in names]
+        for name in (c.column for c in covariates if c.kind is not Kind.CATEGORY):
+            if self.new[name].kind is Kind.CATEGORY is not self.old[name].kind:
+                self.losses.append(f"{quoted(name)} now holds text. Check its role.")
+        roles = {role: None for role, name in scenario if role.endswith("_column") and name in gone}
+        has_costs = scenario.cost_column not in gone
+        rules = (self._fit_rule(rule, known, has_costs) for rule in scenario.rules)
+        return scenario.replace(
+            **roles,
+            covariates=covariates,
+            charge_costs=scenario.charge_costs and has_costs,
+            rules=[rule for rule in rules if rule is not None],
+            candidates=self._fit_subset(scenario.candidates, known, "the possible hosts"),
+            targets=self._fit_subset(scenario.targets, known, "the targets"),
+            own_choice=self._fit_subset(scenario.own_choice, known, "your own choice"),
+        )
+
+    def _known_ids(self, scenario: Scenario) -> set[str]:
+        """The ids that mean the same site in both tables."""
+        if scenario.id_column in self.new.names:
+            return set(self.new.ids(scenario.id_column))
+        if scenario.id_column is not None:
+            return set()
+        # A row's number is all that names it, so it must be recognisably the same row.
+        shared = [name for name in self.old.names if name in self.new.names]
+        names = [scenario.label_column] if scenario.label_column in shared else shared
+        size = min(len(self.old), len(self.new))
+        same = np.full(size, bool(names))
+        for name in filter(None, names):
+            same &= self.old[name].cells[:size] == self.new[name].cells[:size]
+        return set(self.new.ids(None)[:size][same])
+
+    def _fit_ids(self, ids: tuple[str, ...], known: set[str], place: str) -> tuple[str, ...]:
+        if gone := [site for site in ids if site not in known]:
+            self.losses.append(f"Not found, and taken out of {place}: {listing(gone)}.")
+        return tuple(site for site in ids if site in known)
+
+    def _fit_subset(self, subset: Subset | None, known: set[str], place: str) -> Subset | None:
+        if isinstance(subset, Listed):
+            return Listed(ids=self._fit_ids(subset.ids, known, place))
+        if subset is not None and subset.column not in self.new.names:
+            self.losses.append(f"Without {quoted(subset.column)}, every site is among {place}.")
+            return None
+        if isinstance(subset, Condition):
+            self._check_level(subset)
+        return subset
+
+    def _fit_rule(self, rule: Rule, known: set[str], has_costs: bool) -> Rule | None:
+        match rule:
+            case MustHost() | CannotHost():
+                verb = "must" if isinstance(rule, MustHost) else "cannot"
+                ids = self._fit_ids(rule.ids, known, f"the sites that {verb} host")
+                return rule.replace(ids=ids) if ids else None
+            case Budget() if not has_costs:
+                self.losses.append("Without costs, the budget is removed.")
+                return None
+            case PerDivision(column=column) | Quota(condition=Condition(column=column)) if (
+                column not in self.new.names
+            ):
+                self.losses.append(f"The rule on {quoted(column)} is removed.")
+                return None
+            case Quota():
+                self._check_level(rule.condition)
+        return rule
+
+    def _check_level(self, condition: Condition) -> None:
+        level = condition.value
+        if isinstance(level, str) and self.new[condition.column].level_of(level) is None:
+            self.losses.append(f"No site meets {quoted(str(condition))}. Change that condition.")
+
+    def _keep(self, findings: Findings) -> Findings | None:
+        """The proof stands only if every cell that the search read is the same."""
+        result = findings.result
+        fitter = _Fitter(self.old, self.new)
+        scenario = fitter.fit(result.scenario)
+        is_same = scenario == result.scenario and self._same_cells(scenario)
+        kept = None
+        if set(result.selected) <= fitter._known_ids(result.scenario):
+            try:
+                study = prepare_study(self.new, scenario)
+                carried = result if is_same else result.unproven().replace(scenario=scenario)
+                kept = interpret(study, carried)
+            except PilotSitesError:
+                pass
+        if kept is None:
+            sites = listing(findings.study.sites.names[findings.selected], most=12)
+            self.losses.append(f"The result ({sites}) does not fit the new data and is removed.")
+        elif not is_same and result.lower_bound is not None:
+            self.losses.append("The result is kept, but is not proven for the new data.")
+        return kept
+
+    def _same_cells(self, scenario: Scenario) -> bool:
+        pairs = ((self.old[name], self.new[name]) for name in scenario.columns)
+        return len(self.old) == len(self.new) and all(
+            old.decimal_mark == new.decimal_mark and np.array_equal(old.cells, new.cells)
+            for old, new in pairs
+        )

@@ -1,0 +1,47 @@
+"""How long the window takes to appear, beside a bare script that shows an empty one."""
+
+import statistics
+import subprocess
+import sys
+import time
+
+# Each prints a line once the first widget has been painted.
+_ON_PAINT = """
+import os
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QApplication
+
+class Watch(QObject):
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint:
+            QTimer.singleShot(0, lambda: (print(flush=True), os._exit(0)))
+        return False
+
+def watched_exec(application, run=QApplication.exec):
+    application.installEventFilter(Watch(application))
+    return run()
+
+QApplication.exec = watched_exec
+"""
+_BARE = """
+import pandas, pyqtgraph
+from PySide6.QtWidgets import QMainWindow
+application = QApplication([])
+window = QMainWindow()
+window.show()
+application.exec()
+"""
+_OURS = "from app.cli.main import main; main([])"
+
+
+def _seconds(script):
+    started = time.monotonic()
+    with subprocess.Popen(
+        [sys.executable, "-c", _ON_PAINT + script], stdout=subprocess.PIPE
+    ) as run:
+        assert run.stdout.readline()
+        return time.monotonic() - started
+
+
+def ratio(rounds=9):
+    return statistics.median(_seconds(_OURS) / _seconds(_BARE) for _ in range(rounds))
