@@ -1,9 +1,17 @@
 """The few things worth interrupting the user for."""
 
 import datetime
+from collections.abc import Sequence
 
 from PySide6.QtCore import QCoreApplication, Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QListWidget,
+    QMessageBox,
+    QPlainTextEdit,
+    QWidget,
+)
 
 from app.widgets.basics import column, label, panel, scrolling
 from core import __version__
@@ -38,6 +46,11 @@ def show_error(parent: QWidget, error: Exception) -> None:
     _message(parent, QMessageBox.Icon.Warning, str(error), Button.Ok)
 
 
+def offer_to_adjust(parent: QWidget, error: Exception) -> bool:
+    buttons = {Button.Ok: _tr("OK"), Button.Retry: _tr("&Show How It Was Read…")}
+    return _message(parent, QMessageBox.Icon.Warning, str(error), buttons) == Button.Retry
+
+
 def ask_to_save(parent: QWidget, name: str) -> Button:
     text = _tr("Save the changes to “{}” first?").format(name)
     buttons = Button.Save | Button.Discard | Button.Cancel
@@ -70,9 +83,9 @@ def ask_to_recover(parent: QWidget, name: str, saved: datetime.datetime) -> Butt
     return _message(parent, QMessageBox.Icon.Question, text.format(name, saved, saved), buttons)
 
 
-def ask_to_replace(parent: QWidget, fitted: Refit) -> bool:
+def ask_to_refit(parent: QWidget, step: str, fitted: Refit) -> bool:
     dialog = QDialog(parent)
-    dialog.setWindowTitle(_tr("Replace the data"))
+    dialog.setWindowTitle(step)
     sections = {_tr("What no longer matches"): fitted.losses, _tr("What differs"): fitted.news}
     details = column()
     for heading, lines in sections.items():
@@ -80,10 +93,27 @@ def ask_to_replace(parent: QWidget, fitted: Refit) -> bool:
             details.addWidget(label(heading, "heading"))
             details.addWidget(label("\n".join(f"•  {line}" for line in lines)))
     details.addStretch()
-    lead = _tr("Use the data in “{}”? Your scenarios are kept, and you can undo this.")
-    content = label(lead.format(fitted.project.table.source)), scrolling(panel(details))
-    dialog.setLayout(column(*content, answer_buttons(dialog, _tr("Replace")), margin=16))
+    lead = label(_tr("Your scenarios are kept, and you can undo this."))
+    content = lead, scrolling(panel(details))
+    dialog.setLayout(column(*content, answer_buttons(dialog, step), margin=16))
     dialog.resize(620, 360)
+    return accepts(dialog)
+
+
+def show_list(parent: QWidget, title: str, lines: Sequence[str]) -> None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    text = QPlainTextEdit("\n\n".join(lines), readOnly=True, tabChangesFocus=True)
+    text.setAccessibleName(title)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    dialog.setLayout(column(text, buttons, margin=16))
+    dialog.resize(680, 380)
+    accepts(dialog)
+
+
+def accepts(dialog: QDialog) -> bool:
+    """Show a dialog once. It can still be read until control returns to the event loop."""
     accepted = bool(dialog.exec())
     dialog.deleteLater()
     return accepted
@@ -119,6 +149,4 @@ def ask_how_to_read(parent: QWidget, question: AmbiguousFileError) -> str | None
     buttons = answer_buttons(dialog, _tr("Open"))
     dialog.setLayout(column(label(str(question)), choices, buttons, margin=16))
     dialog.resize(440, 260)
-    answer = list(question.choices)[choices.currentRow()] if dialog.exec() else None
-    dialog.deleteLater()
-    return answer
+    return list(question.choices)[choices.currentRow()] if accepts(dialog) else None

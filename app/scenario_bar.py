@@ -70,9 +70,7 @@ class DescriptionDialog(QDialog):
         self.resize(480, 300)
 
     def ask(self) -> tuple[str, str] | None:
-        answer = self._text() if self.exec() else None
-        self.deleteLater()
-        return answer
+        return self._text() if dialogs.accepts(self) else None
 
     def accept(self) -> None:
         try:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QWidget
 
 from app.files.opening import Opening
@@ -21,6 +21,8 @@ class StartPage(QWidget):
         self._opening, self._places = opening, places
         self.open_table = button(self.tr("Open a table…"), opening.choose_table, "primary")
         self.open_project = button(self.tr("Open a project…"), opening.choose_project, "secondary")
+        self.paste = button(self.tr("Paste a table"), opening.paste, "secondary")
+        QShortcut(QKeySequence.StandardKey.Paste, self, opening.paste)
         self.examples = [self._card(example) for example in list_examples()]
         self._recent = column(spacing=0)
         self._recent_heading = label(self.tr("Recent files"), "heading")
@@ -30,14 +32,14 @@ class StartPage(QWidget):
         purpose = self.tr("Choose where to pilot a policy, so that the results carry over.")
         title = column(label("PilotSites", "title"), label(purpose, "lead"), spacing=0)
         hint = self.tr(
-            "A table is an Excel or CSV file with a row for each site and a column for each thing "
-            "you know about them. You can also drop one on this window."
+            "A table is an Excel, CSV, Stata or SPSS file with a row for each site and a column "
+            "for each thing you know about them. You can also drop one on this window."
         )
         content = panel(
             column(
                 row(icon, (title, 1), spacing=18),
                 16,
-                row(self.open_table, self.open_project, STRETCH),
+                row(self.open_table, self.paste, self.open_project, STRETCH),
                 label(hint, "muted"),
                 16,
                 label(self.tr("Or try an example"), "heading"),

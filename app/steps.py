@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QTabWidget
 
 from app.constraints_tab.tab import ConstraintsTab
+from app.data_menu.menu import DataMenu
 from app.data_tab.tab import DataTab
 from app.document import Document
-from app.files.opening import Opening
 from app.files.saving import Saving
 from app.results_tab.tab import ResultsTab
 from app.scenario_bar import ScenarioBar, ScenarioMenu
@@ -16,12 +16,12 @@ from core.solvers.search import StopReason
 
 class Steps(QTabWidget):
     def __init__(
-        self, document: Document, opening: Opening, saving: Saving, scenario_menu: ScenarioMenu
+        self, document: Document, saving: Saving, data_menu: DataMenu, scenario_menu: ScenarioMenu
     ) -> None:
         super().__init__(documentMode=True)
         self._document = document
-        self.data_tab = DataTab(document)
-        self.constraints_tab = ConstraintsTab(document, opening.choose_matrix)
+        self.data_tab = DataTab(document, data_menu)
+        self.constraints_tab = ConstraintsTab(document, data_menu.load_distances)
         self.solve_tab = SolveTab(document)
         self.results_tab = ResultsTab(document)
         self.scenarios = ScenarioBar(document, scenario_menu)
@@ -32,7 +32,6 @@ class Steps(QTabWidget):
             self.addTab(tab, title)
         self.setCornerWidget(self.scenarios)
 
-        self.data_tab.faults.reload_button.clicked.connect(opening.reload_table)
         self.data_tab.next_button.clicked.connect(lambda: self.setCurrentIndex(1))
         self.constraints_tab.next_button.clicked.connect(document.solve)
         self.solve_tab.next_button.clicked.connect(lambda: self.setCurrentIndex(3))

@@ -118,6 +118,7 @@ def apply(application: QApplication) -> None:
         QPushButton[look="link"]:hover, QPushButton[look="link"]:focus {{
             text-decoration: underline;
         }}
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QLineEdit[look="invalid"] {{ background: {c.error}; }}
         QTableView::item {{ padding: 0 6px; }}
         QTableView::item:selected {{ background: {c.selection}; color: {c.text}; }}

@@ -9,7 +9,9 @@ from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKe
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget
 
 from app import dialogs
+from app.data_menu.menu import DataMenu
 from app.document import Document
+from app.files.loader import Loader
 from app.files.opening import Opening
 from app.files.places import Places, data_folder
 from app.files.recovery import Recovery
@@ -33,7 +35,9 @@ class MainWindow(QMainWindow):
         document = self.document = Document(self)
         self.places = Places(self)
         self.saving = Saving(document, self.places, self)
-        self.opening = Opening(document, self.places, self.saving, self)
+        self.loader = Loader(self)
+        self.opening = Opening(document, self.places, self.loader, self.saving)
+        self.data_menu = DataMenu(document, self.places, self.loader, self)
         self.recovery = Recovery(document, data_folder() / "recovery", self)
         self.start_page = StartPage(self.opening, self.places)
         self.scenario_menu = ScenarioMenu(document, self)
@@ -61,7 +65,7 @@ class MainWindow(QMainWindow):
         """Built on first use, so that the window need not wait for the plotting library."""
         from app.steps import Steps
 
-        steps = Steps(self.document, self.opening, self.saving, self.scenario_menu)
+        steps = Steps(self.document, self.saving, self.data_menu, self.scenario_menu)
         self._pages.addWidget(steps)
         return steps
 
@@ -70,14 +74,12 @@ class MainWindow(QMainWindow):
         file = self.file_menu = self.menuBar().addMenu(tr("&File"))
         add_action(file, tr("&New"), opening.new, Key.New)
         add_action(file, tr("&Open…"), opening.choose_any, Key.Open)
+        add_action(file, tr("New from the &Clipboard"), opening.paste, "Ctrl+Shift+V")
         self.recent_menu = file.addMenu(tr("Open &Recent"))
         self.places.recent_changed.connect(self._list_recent)
         self._list_recent()
         file.addSeparator()
         self._needs_project += [
-            add_action(file, tr("Re&load the Table"), opening.reload_table, "Ctrl+R"),
-            add_action(file, tr("Replace the &Data…"), opening.replace_data),
-            file.addSeparator(),
             add_action(file, tr("&Save"), saving.save, Key.Save),
             add_action(file, tr("Save &As…"), saving.save_as, "Ctrl+Shift+S"),
         ]
@@ -92,6 +94,7 @@ class MainWindow(QMainWindow):
         undo.setShortcuts(Key.Undo)
         redo.setShortcuts(Key.Redo)
         self.edit_menu.addActions([undo, redo])
+        self.menuBar().addMenu(self.data_menu)
         self.menuBar().addMenu(self.scenario_menu)
 
         steps = self.menuBar().addMenu(tr("&Steps"))
@@ -109,10 +112,10 @@ class MainWindow(QMainWindow):
         add_action(self.help_menu, tr("&About PilotSites"), partial(dialogs.show_about, self))
 
     def _build_loading_bar(self) -> None:
-        stop = button(self.tr("Stop opening"), self.opening.loader.abandon)
+        stop = button(self.tr("Stop"), self.loader.abandon)
         self.statusBar().addWidget(panel(row(QProgressBar(maximum=0), stop)))
         self.statusBar().hide()
-        self.opening.loader.busy_changed.connect(self.statusBar().setVisible)
+        self.loader.busy_changed.connect(self.statusBar().setVisible)
 
     def _list_recent(self) -> None:
         self.recent_menu.clear()

@@ -11,6 +11,10 @@ class InputError(PilotSitesError):
     """A file or a setting cannot be used."""
 
 
+class LayoutError(InputError):
+    """A file's cells were read, but no table was found among them."""
+
+
 class DataError(InputError):
     """The table's cells or the roles of its columns are at fault, rather than a rule."""
 

@@ -33,6 +33,13 @@ def rounded(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def brief(value: float) -> str:
+    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if size <= abs(value) < 1e15:
+            return f"{rounded(value / size, 3)} {name}"
+    return rounded(value)
+
+
 def exact(value: float) -> str:
     """A figure that the user typed or may type, with nothing rounded away."""
     return rounded(value, 13)

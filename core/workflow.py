@@ -2,6 +2,7 @@
 
 import datetime
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +10,16 @@ import numpy as np
 from core import __version__
 from core.arrays import Indices
 from core.cancel import Cancelled, CancelToken
-from core.data.table import SiteTable
+from core.data.profile import Profile, profile
+from core.data.table import Column, Kind, SiteTable
 from core.errors import PilotSitesError, SolverError
 from core.findings.findings import Findings, interpret
 from core.findings.result import Result
 from core.model.cells import FaultyCells, find_faults
 from core.model.conflicts import check_rules
 from core.model.study import Study, prepare_study
+from core.model.traps import Trap, find_traps
+from core.scenario.roles import COVARIATE_ROLES, Role, roles_of
 from core.scenario.scenario import Scenario
 from core.solvers.engines import Run, Solution, check_engine, solve_problem
 from core.solvers.problem import Problem
@@ -30,19 +34,30 @@ class Review:
     faults: list[FaultyCells]
     study: Study | None
     error: PilotSitesError | None
+    traps: Sequence[Trap] = ()
+    profiles: Sequence[Profile] = ()  # of each column, read as its role asks
     selections: int | None = None  # how many, if they are to be tried one by one
 
 
 def review(table: SiteTable, scenario: Scenario, cancel: CancelToken) -> Review:
-    faults, study = [], None
+    faults, study, traps = [], None, find_traps(table, scenario)
+    profiles = [_profile(column, scenario) for column in table.columns]
     try:
         faults = find_faults(table, scenario)
         study = prepare_study(table, scenario)
         _check(study, cancel)
     except PilotSitesError as error:
-        return Review(faults, study, error)
+        return Review(faults, study, error, traps, profiles)
     enumerates = scenario.engine == "enumerate"
-    return Review(faults, study, None, study.selections.count if enumerates else None)
+    return Review(
+        faults, study, None, traps, profiles, study.selections.count if enumerates else None
+    )
+
+
+def _profile(column: Column, scenario: Scenario) -> Profile:
+    role = roles_of(scenario, column.name)[0]
+    kind = Kind.CATEGORY if role in (Role.ID, Role.NAME) else COVARIATE_ROLES.get(role, column.kind)
+    return profile(column, kind, role is Role.LOGARITHM)
 
 
 def solve(

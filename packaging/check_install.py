@@ -29,7 +29,7 @@ assert len(window.start_page.examples) == 3
 for example in window.start_page.examples:
     window.document.open(None)
     example.click()
-    while window.opening.loader.busy:
+    while window.loader.busy:
         application.processEvents()
     window.document.solve()
     while window.document.solver.busy:

@@ -2,19 +2,29 @@
 
 import csv
 from argparse import Namespace
+from typing import get_args
 
+from app.cli.data_options import (
+    read_options,
+    row_changes,
+    single_sheet,
+    with_cells_changed,
+    without_loss,
+)
 from app.cli.parser import importance, part_of
 from app.cli.rule_options import rules_from, subset_from
 from core.cancel import CancelToken
-from core.data.matrix import DistanceMatrix, read_matrix
+from core.data.matrix import read_matrix
 from core.data.reading import ReadOptions, read_table
 from core.data.table import SiteTable
-from core.errors import AmbiguousFileError, InputError
+from core.errors import InputError
+from core.preparation.prepared import Prepared
 from core.project.archive import is_project, load_project
-from core.project.project import Project
+from core.project.changing import with_change
+from core.project.project import NamedScenario, Project
 from core.scenario.detection import plain_scenario, suggest_scenario, why_not_a_covariate
 from core.scenario.roles import COVARIATE_ROLES, Role, keep_named_sites, roles_of
-from core.scenario.scenario import Covariate, Scenario
+from core.scenario.scenario import Covariate, MissingPolicy, Scenario
 from core.scenario.subsets import Listed
 from core.words import quoted
 
@@ -30,33 +40,56 @@ _OPTION_FOR_ROLE = {
 
 def project_from(options: Namespace, cancel: CancelToken) -> tuple[Project, list[str]]:
     """The project to solve, and notices about the columns that were guessed at."""
-    reading = ReadOptions(options.sheet, options.decimal, options.encoding)
-    if is_project(options.input):
-        if options.sheet or options.encoding or (options.decimal and not options.distances):
-            raise InputError("--sheet, --decimal and --encoding apply to tables, not to projects.")
-        project = load_project(options.input)
-        if options.scenario is not None:
-            project = project.viewing(options.scenario)
-        scenario = _override(project.table, project.scenario, options)
-        return project.with_current(scenario=scenario), _unused(scenario, options)
+    is_fresh = not is_project(options.input)
+    project = _fresh_project(options, cancel) if is_fresh else _saved_project(options)
+    project = with_cells_changed(project, options, cancel)
+    scenario = _override(project.table, project.scenario, options)
+    guessed = options.covariate_list is None and scenario.metric != "matrix"
+    notices = (
+        _guesses(project.table, scenario) if guessed and is_fresh else _unused(scenario, options)
+    )
+    return project.with_current(scenario=scenario), notices
+
+
+def _saved_project(options: Namespace) -> Project:
+    # --decimal also says how to read the other files that the options name.
+    reads_others = options.distances or options.join
+    if read_options(options) != ReadOptions(decimal=options.decimal if reads_others else None):
+        raise InputError("Options for reading, such as --sheet, apply to tables, not to projects.")
+    project = load_project(options.input)
+    if options.scenario is not None:
+        project = project.viewing(options.scenario)
+    for change in row_changes(options):
+        project = without_loss(with_change(project, change))
+    return project
+
+
+def _fresh_project(options: Namespace, cancel: CancelToken) -> Project:
     if options.scenario is not None:
         raise InputError("--scenario applies to projects, not to tables.")
-    table = read_table(options.input, reading, cancel)
-    defaults = plain_scenario(table, options.id_column)
+    data = Prepared.of(read_table(options.input, read_options(options), cancel))
+    for change in row_changes(options):
+        data = data.then(change)
+    defaults = plain_scenario(data.table, options.id_column)
     if options.id_column is None and options.label_column == defaults.id_column:
         defaults = defaults.replace(id_column=None)
     if options.evaluate:  # compare like with like
         defaults = defaults.replace(k=len(set(options.evaluate)))
-    scenario = _override(table, defaults, options)
-    guessed = options.covariate_list is None and scenario.metric != "matrix"
-    notices = _guesses(table, scenario) if guessed else _unused(scenario, options)
-    return Project.of(table, scenario), notices
+    return Project(data, (NamedScenario(defaults),))
 
 
 def _override(table: SiteTable, base: Scenario, options: Namespace) -> Scenario:
     given = {name: value for name, value in vars(options).items() if value is not None}
     changes = {name: value for name, value in given.items() if name in Scenario.model_fields}
+    if options.second_id:  # the pair is the id by now
+        changes.pop("id_column", None)
     scenario = keep_named_sites(table, base, base.replace(**changes))
+    if options.missing:
+        scenario = scenario.with_missing_policy(None, options.missing)
+    for column, policy in options.policies or ():
+        if policy not in get_args(MissingPolicy):
+            raise InputError(f"--missing-in takes refuse, drop or median, not {quoted(policy)}.")
+        scenario = scenario.with_missing_policy(table[column].name, policy)
     for field in ("candidates", "targets"):
         if subset := subset_from(table, field, options):
             scenario = scenario.replace(**{field: subset})
@@ -68,24 +101,21 @@ def _override(table: SiteTable, base: Scenario, options: Namespace) -> Scenario:
         if table[column].name not in (covariate.column for covariate in scenario.covariates):
             raise InputError(f"--importance needs a covariate, and {quoted(column)} is not one.")
         scenario = scenario.with_importance(column, part_of("--importance", importance, text))
+    for column in options.log or ():
+        if not {Role.NUMBER, Role.LOGARITHM} & set(roles_of(scenario, table[column].name)):
+            raise InputError(
+                f"--log needs a covariate of numbers, and {quoted(column)} is not one."
+            )
+        scenario = scenario.with_logarithm([column])
     if options.evaluate:
         scenario = scenario.replace(own_choice=Listed(ids=tuple(dict.fromkeys(options.evaluate))))
     if options.distances is None:
         return scenario
     if options.metric not in (None, "matrix"):
         raise InputError("--distances replaces --metric. Give only one of them.")
-    return scenario.replace(metric="matrix", matrix=_own_distances(options))
-
-
-def _own_distances(options: Namespace) -> DistanceMatrix:
-    try:
-        return read_matrix(options.distances, ReadOptions(decimal=options.decimal))
-    except AmbiguousFileError as question:
-        if question.option != "sheet":
-            raise
-        raise InputError(
-            f"{quoted(options.distances.name)} has several sheets. Save the distances on their own."
-        ) from None
+    with single_sheet(options.distances):
+        matrix = read_matrix(options.distances, ReadOptions(decimal=options.decimal))
+    return scenario.replace(metric="matrix", matrix=matrix)
 
 
 def _covariates(

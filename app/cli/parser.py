@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn, get_args
 
+from core.data.delimited import SEPARATORS
 from core.data.numbers import DecimalMark
 from core.errors import InputError
 from core.follow_up import MOST_RUNNERS_UP
@@ -35,6 +36,8 @@ def _number(
 
 how_many = _number(int, f"a whole number from 0 to {MAX_COUNT}", lambda n: 0 <= n <= MAX_COUNT)
 _at_least_one = _number(int, f"a whole number from 1 to {MAX_COUNT}", lambda n: 1 <= n <= MAX_COUNT)
+_row = _number(int, "a row's number", lambda n: 1 <= n <= 10**9)
+any_number = _number(float, "a number", math.isfinite)
 not_negative = _number(float, "a number, zero or more", lambda x: x >= 0)
 _positive = _number(float, "a number above zero", lambda x: x > 0)
 _exponent = _number(float, "a number above 0 and at most 1", lambda x: 0 < x <= 1)
@@ -71,10 +74,29 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--decimal", choices=get_args(DecimalMark), help="where the file leaves it open")
     add("--encoding", metavar="NAME", help="of a text file, such as cp1250")
+    add("--separator", choices=list(SEPARATORS), help="of a text file (detected)")
+    add("--first-row", type=_row, metavar="N", help="the row of column names (detected)")
+    add("--header-rows", type=int, choices=range(3), help="how many rows of names (detected)")
+    add("--last-row", type=_row, metavar="N", help="the row of the last site (detected)")
+
+    add = parser.add_argument_group(
+        "changing the table; all but --missing are repeatable"
+    ).add_argument
+    add("--keep", action="append", nargs=2, metavar=("COL", "VALUE"), help="only these rows")
+    add("--drop", action="append", nargs=2, metavar=("COL", "VALUE"), help="leave these rows out")
+    add("--no-value", action="append", nargs=2, metavar=("COL", "NUMBER"), help="such as -999")
+    add("--set", action="append", nargs=3, metavar=("ID", "COL", "VALUE"), help="type in a cell")
+    add("--join", action="append", type=Path, metavar="FILE", help="add its columns, matched by id")
+    add("--log", action="append", metavar="COL", help="compare by this covariate's logarithm")
     add("--missing", choices=get_args(MissingPolicy), help="what to do about gaps (refuse)")
+    policy = ("COL", "POLICY")
+    add(
+        "--missing-in", dest="policies", action="append", nargs=2, metavar=policy, help="one column"
+    )
 
     add = parser.add_argument_group("columns").add_argument
     add("--id", dest="id_column", metavar="COL", help="unique key (detected)")
+    add("--second-id", metavar="COL", help="tells apart sites that share an id")
     add("--label", dest="label_column", metavar="COL", help="display name (detected)")
     add("--covariates", dest="covariate_list", metavar="A,B,C", help="what to compare sites by")
     add("--weight", dest="weight_column", metavar="COL", help="how much each target counts")

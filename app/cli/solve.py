@@ -13,11 +13,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from app.cli import output
+from app.cli.data_options import option_hints
 from app.cli.options import project_from
 from app.cli.parser import solve_parser
 from core import follow_up, workflow
 from core.cancel import Cancelled, CancelToken
-from core.errors import AmbiguousFileError, InputError, MissingValuesError, PilotSitesError
+from core.errors import (
+    AmbiguousFileError,
+    DataError,
+    InputError,
+    LayoutError,
+    MissingValuesError,
+    PilotSitesError,
+)
 from core.findings.findings import Findings
 from core.findings.own_choice import score_own_choice
 from core.model.conflicts import RulesClash
@@ -56,7 +64,7 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
     on_disk = fingerprint(options.save) if options.save else None
     project, notices = project_from(options, cancel)
     started = time.monotonic()
-    study = prepare_study(project.table, project.scenario)
+    study = _prepare(project)
     own = score_own_choice(study, options.evaluate, cancel) if options.evaluate else None
     findings = None
     try:
@@ -86,6 +94,13 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
     finally:  # a failed save must not cost the answer
         print(json.dumps(answer) if options.json else text, flush=True)
     return ANSWERED
+
+
+def _prepare(project: Project) -> Study:
+    try:
+        return prepare_study(project.table, project.scenario)
+    except DataError as error:
+        raise type(error)(" ".join([str(error), *option_hints(project)])) from None
 
 
 def _search(study: Study, options: Namespace, cancel: CancelToken, started: float) -> Findings:
@@ -135,6 +150,10 @@ def _hint(error: PilotSitesError) -> str:
         return " Add one of:" + "".join(choices)
     if isinstance(error, MissingValuesError):
         return " See --covariates, --missing drop and --missing median."
+    if isinstance(error, LayoutError):
+        return (
+            " If the table was not found rightly, see --first-row, --header-rows and --separator."
+        )
     return ""
 
 

@@ -1,68 +1,112 @@
-"""The cells that cannot be used, by site and column, and what to do about them."""
+"""The cells that cannot be used, by column and site, and what to do about them."""
+
+from collections import Counter
 
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from app.binding import bind
+from app.data_menu.menu import DataMenu
 from app.document import Document
-from app.widgets.basics import button, column, label, row, word
+from app.widgets.basics import button, column, label, row
 from app.widgets.fields import Choice
 from app.widgets.table import Table
 from app.widgets.table_model import TableColumn
 from core.arrays import Indices
+from core.model.cells import FaultyCells
+from core.scenario.roles import Role, roles_of, with_role
 from core.words import count
 
 
 class FaultList(QWidget):
     cell_chosen = Signal(object, int)  # rows and column in the table of sites
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, menu: DataMenu) -> None:
         super().__init__()
-        self._document = document
+        tr = self.tr
+        self._document, self._menu = document, menu
         self._rows = self._columns = np.zeros(0, np.intp)
         self._heading = label(look="heading")
-        self.table = Table(self.tr("Cells that cannot be used"), stretch=-1)
-        self.table.rows_selected.connect(self._choose)
-        options = [
-            (self.tr("Wait until I correct the file"), "refuse"),
-            (self.tr("Leave those sites out"), "drop"),
-            (self.tr("Fill in a typical value"), "median"),
-        ]
-        self.policy = bind(document, "missing", Choice(self.tr("Missing values"), options))
-        hint = self.tr("A typical value is the column's median, or its most common category.")
-        again = self.tr("Read the corrected file, keeping your settings.")
-        self.reload_button = button(self.tr("Reload"), hint=again)
-        header = row(
-            (self._heading, 1), word(self.tr("What to do:"), hint), self.policy, self.reload_button
+        self.table = Table(tr("Cells that cannot be used"), stretch=-1)
+        self.scope = Choice(tr("Which column"), width=10)
+        self.policy = Choice(tr("Missing values"), width=14)
+        self.policy.setPlaceholderText(tr("It differs by column"))
+        self.type_button = button(tr("Type a value…"), self._type_selected)
+        again = tr("Read the corrected file, keeping your settings.")
+        self.reload_button = button(tr("Reload"), menu.reload, hint=again)
+        header = row((self._heading, 1), self.type_button, self.reload_button)
+        self.setLayout(
+            column(header, row((self.scope, 1), (self.policy, 1)), self.table, spacing=6)
         )
-        self.setLayout(column(header, self.table))
+        self.table.rows_selected.connect(self._choose)
+        self.table.cell_opened.connect(self._type)
+        self.scope.edited.connect(self._show_scope)
+        self.policy.edited.connect(self._set_policy)
         document.reviewed.connect(self._show)
 
     def _show(self) -> None:
-        faults, table = self._document.review.faults, self._document.table
-        self.setVisible(bool(faults))
-        if not faults:
-            self.table.set_columns([])
+        sizes = Counter[str]()
+        for cells in self._document.review.faults:
+            sizes[cells.column.name] += len(cells.rows)
+        if not sizes and self._document.reviewer.busy and self.isVisible():
+            self.setEnabled(False)  # stay in place while changed data are being checked
             return
-        scenario = self._document.scenario
+        self.setEnabled(True)
+        self.setVisible(bool(sizes))
+        self._heading.setText(self.tr("{} cannot be used").format(count(sizes.total(), "cell")))
+        before = self.scope.value()
+        scopes = [(f"{name} ({size:,})", name) for name, size in sizes.items()]
+        self.scope.set_options([(self.tr("In every column"), None)] * (len(sizes) != 1) + scopes)
+        self.scope.show_value(before)
+        self.scope.setCurrentIndex(max(0, self.scope.currentIndex()))
+        self._show_scope()
+
+    def _show_scope(self) -> None:
+        scope, scenario = self.scope.value(), self._document.scenario
+        faults = [f for f in self._document.review.faults if scope in (None, f.column.name)]
+        options = [
+            (self.tr("Wait until I correct them"), "refuse"),
+            (self.tr("Leave those sites out"), "drop"),
+            (self.tr("Fill in the median or most common value"), "median"),
+        ]
+        if scope is not None and roles_of(scenario, scope) != [Role.IGNORED]:
+            options.append((self.tr("Ignore this column"), Role.IGNORED))
+        policies = {scenario.missing_policy(cells.column.name) for cells in faults}
+        self.policy.set_options(options)
+        self.policy.show_value(policies.pop() if len(policies) == 1 else None)
+        self.policy.setEnabled(any(cells.fault.is_gap for cells in faults))
+        self.table.set_columns(self._listed(faults) if faults else [])
+
+    def _listed(self, faults: list[FaultyCells]) -> list[TableColumn]:
+        table, scenario = self._document.table, self._document.scenario
         sizes = [len(cells.rows) for cells in faults]
         self._rows = np.concatenate([cells.rows for cells in faults])
         self._columns = np.repeat([table.columns.index(cells.column) for cells in faults], sizes)
         names = table.site_names(scenario.id_column, scenario.label_column)
         problems = np.array([self.tr("This {}").format(cells.fault) for cells in faults], object)
         texts = np.concatenate([cells.column.cells[cells.rows] for cells in faults])
-        self.table.set_columns(
-            [
-                TableColumn(self.tr("Site"), names[self._rows]),
-                TableColumn(self.tr("Column"), np.array(table.names, object)[self._columns]),
-                TableColumn(self.tr("Cell"), np.where(texts == "", self.tr("(empty)"), texts)),
-                TableColumn(self.tr("Problem"), np.repeat(problems, sizes)),
-            ]
-        )
-        self._heading.setText(self.tr("{} cannot be used").format(count(sum(sizes), "cell")))
-        self.policy.setEnabled(any(cells.fault.is_gap for cells in faults))
+        return [
+            TableColumn(self.tr("Site"), names[self._rows]),
+            TableColumn(self.tr("Column"), np.array(table.names, object)[self._columns]),
+            TableColumn(self.tr("Cell"), np.where(texts == "", self.tr("(empty)"), texts)),
+            TableColumn(self.tr("Problem"), np.repeat(problems, sizes)),
+        ]
+
+    def _set_policy(self) -> None:
+        document, scope, policy = self._document, self.scope.value(), self.policy.value()
+        if policy is Role.IGNORED:
+            scenario = with_role(document.table, document.scenario, scope, Role.IGNORED)
+        else:
+            scenario = document.scenario.with_missing_policy(scope, policy)
+        document.edit(self.policy.accessibleName(), scenario)
 
     def _choose(self, chosen: Indices) -> None:
         if chosen.size:
             self.cell_chosen.emit(self._rows[chosen], int(self._columns[chosen[0]]))
+
+    def _type_selected(self) -> None:
+        self._type(int(next(iter(self.table.selected_rows()), 0)))
+
+    def _type(self, place: int) -> None:
+        name = self._document.table.names[self._columns[place]]
+        self._menu.type_value(int(self._rows[place]), name)

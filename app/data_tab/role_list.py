@@ -2,29 +2,33 @@
 
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
+from app.data_tab.histogram import BARS, Histogram
 from app.document import Document
 from app.widgets.basics import tip
 from app.widgets.fields import Choice
-from core.data.table import Column, Kind
 from core.errors import PilotSitesError
 from core.scenario.detection import why_not_a_covariate
-from core.scenario.roles import COVARIATE_ROLES, Role, roles_of, with_role
-from core.words import listing, rounded
+from core.scenario.roles import Role, roles_of, with_role
+
+_SPREAD, _HOLDS = 2, 3
 
 
 class RoleList(QTableWidget):
     refused = Signal(object)
 
     def __init__(self, document: Document) -> None:
-        super().__init__(0, 3)
+        super().__init__(0, 4)
         self._document = document
         self.choices: dict[str, Choice] = {}
         self.setAccessibleName(self.tr("Columns and their roles"))
-        self.setHorizontalHeaderLabels([self.tr("Column"), self.tr("Role"), self.tr("Holds")])
+        self.setHorizontalHeaderLabels(
+            [self.tr("Column"), self.tr("Role"), self.tr("Spread"), self.tr("Holds")]
+        )
+        self.setItemDelegateForColumn(_SPREAD, Histogram(self))
+        self.setColumnWidth(_SPREAD, 76)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setSelectionMode(self.SelectionMode.NoSelection)
         self.setTabKeyNavigation(False)
@@ -32,10 +36,11 @@ class RoleList(QTableWidget):
         self.setWordWrap(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 14)
-        self.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setSectionResizeMode(_HOLDS, QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         document.table_changed.connect(self._list_columns)
         document.scenario_changed.connect(self._show_roles)
+        document.reviewed.connect(self._show_profiles)
 
     def _roles(self) -> dict[Role, tuple[str, str]]:
         """Each role's name and explanation."""
@@ -44,6 +49,10 @@ class RoleList(QTableWidget):
             Role.NUMBER: (
                 tr("Covariate: number"),
                 tr("Sites are alike if their values are close."),
+            ),
+            Role.LOGARITHM: (
+                tr("Covariate: logarithm"),
+                tr("Sites are alike if the ratio of their values is close to 1."),
             ),
             Role.CATEGORY: (
                 tr("Covariate: category"),
@@ -59,8 +68,8 @@ class RoleList(QTableWidget):
             Role.COST: (tr("Cost"), tr("What a pilot would cost in each site.")),
             Role.MAY_HOST: (tr("May host"), tr("Yes for the sites where a pilot is possible.")),
             Role.TARGET: (tr("Is a target"), tr("Yes for the sites that might adopt the policy.")),
-            Role.LATITUDE: (tr("Latitude"), tr("Kept with the project; not used in the choice.")),
-            Role.LONGITUDE: (tr("Longitude"), tr("Kept with the project; not used in the choice.")),
+            Role.LATITUDE: (tr("Latitude"), tr("Places the site on the map.")),
+            Role.LONGITUDE: (tr("Longitude"), tr("Places the site on the map.")),
             Role.ESTIMATE: (tr("Pilot estimate"), tr("The effect that a pilot found in the site.")),
             Role.STD_ERROR: (tr("Standard error"), tr("How uncertain a pilot's estimate is.")),
             Role.IGNORED: (tr("Ignored"), tr("Plays no part, unless a rule names it.")),
@@ -79,41 +88,35 @@ class RoleList(QTableWidget):
                 choice.setItemData(index, explanation, Qt.ItemDataRole.ToolTipRole)
             choice.edited.connect(partial(self._assign, column.name))
             self.choices[column.name] = choice
-            self._write(position, 0, column.name)
+            self._write(position, 0, column.name, column.description)
             self.setCellWidget(position, 1, choice)
             self.setColumnWidth(1, choice.sizeHint().width() + 16)
         self.updateGeometries()
         self.updateEditorGeometries()
-        self.setColumnWidth(0, min(190, max(90, self.sizeHintForColumn(0) + 12)))
+        self.setColumnWidth(0, min(160, max(90, self.sizeHintForColumn(0) + 12)))
 
     def _show_roles(self) -> None:
         explanations = self._roles()
-        for position, column in enumerate(self._document.table.columns):
-            role, *others = roles_of(self._document.scenario, column.name)
-            self.choices[column.name].show_value(role)
-            self.choices[column.name].setToolTip(tip(explanations[role][1]))
-            also = "".join(self.tr("also “{}”; ").format(explanations[r][0]) for r in others)
-            reason = why_not_a_covariate(column) if role is Role.IGNORED else None
-            hint = self.tr("Not a covariate by default: {}.").format(reason) if reason else ""
-            self._write(position, 2, also + self._contents(column, role), hint)
+        for column in self._document.table.columns:
+            roles = roles_of(self._document.scenario, column.name)
+            hints = [explanations[roles[0]][1]]
+            hints += [self.tr("It is also: {}.").format(explanations[r][0]) for r in roles[1:]]
+            if roles == [Role.IGNORED] and (reason := why_not_a_covariate(column)):
+                hints.append(self.tr("Not a covariate by default: {}.").format(reason))
+            self.choices[column.name].show_value(roles[0])
+            self.choices[column.name].setToolTip(tip("\n".join(hints)))
 
-    def _write(self, position: int, place: int, text: str, hint: str = "") -> None:
+    def _show_profiles(self) -> None:
+        for position, profile in enumerate(self._document.review.profiles):
+            gaps = self.tr("; {:,} missing").format(profile.gaps) if profile.gaps else ""
+            self._write(position, _HOLDS, profile.summary + gaps, profile.details)
+            self._write(position, _SPREAD, "", profile.details).setData(BARS, profile.bars.tolist())
+
+    def _write(self, position: int, place: int, text: str, hint: str = "") -> QTableWidgetItem:
         item = QTableWidgetItem(text)
         item.setToolTip(tip(f"{text}\n{hint}".strip()))
         self.setItem(position, place, item)
-
-    def _contents(self, column: Column, role: Role) -> str:
-        kind = Kind(role) if role in COVARIATE_ROLES else column.kind
-        if kind is Kind.CATEGORY or role in (Role.ID, Role.NAME):
-            levels = column.levels
-            few = 0 < len(levels) <= 2
-            return listing(levels) if few else self.tr("{:,} different values").format(len(levels))
-        values = column.read(kind)
-        if np.isnan(values).all():
-            return self.tr("nothing of that kind")
-        if kind is Kind.YES_NO:
-            return self.tr("{:,} yes, {:,} no").format((values == 1).sum(), (values == 0).sum())
-        return self.tr("{} to {}").format(_brief(np.nanmin(values)), _brief(np.nanmax(values)))
+        return item
 
     def _assign(self, column: str, role: Role) -> None:
         document = self._document
@@ -124,10 +127,3 @@ class RoleList(QTableWidget):
             self.refused.emit(error)
         else:
             document.edit(self.tr("Role of a column"), scenario)
-
-
-def _brief(value: float) -> str:
-    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
-        if size <= abs(value) < 1e15:
-            return f"{rounded(value / size, 3)} {name}"
-    return rounded(value)

@@ -1,56 +1,87 @@
 """The Data tab."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import Qt
 
+from app.data_menu.menu import DataMenu
 from app.data_tab.fault_list import FaultList
 from app.data_tab.role_list import RoleList
 from app.document import Document
 from app.step import Step
-from app.widgets.banner import Banner
-from app.widgets.basics import column, label, panel, row, split
+from app.widgets.banner import Banner, Notices
+from app.widgets.basics import button, column, label, panel, row, split
 from app.widgets.table import Table
 from app.widgets.table_model import TableColumn
 from core.data.table import Column, Kind
 from core.errors import DataError
+from core.preparation.changes import Change
 from core.scenario.roles import Role, roles_of
+from core.scenario.scenario import Scenario
 from core.words import count
 
 
 class DataTab(Step):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, menu: DataMenu) -> None:
         super().__init__(document, self.tr("Next: Constraints"))
+        self._menu = menu
         self.roles = RoleList(document)
         self.preview = Table(self.tr("the sites"))
-        self.faults = FaultList(document)
-        self.notices = Banner()
+        self.faults = FaultList(document, menu)
+        self.notices = Notices()
+        self.trap = Banner()
         self._source = label(look="heading")
+        change = button(self.tr("Change the data"))
+        change.setMenu(menu)
+        menu.selected_rows = self.preview.selected_rows
 
         heading = label(self.tr("Columns"), "heading")
-        heading.setMinimumHeight(self.preview.search_box.sizeHint().height())
-        sites = panel(column(row((self._source, 1), self.preview.search_box), self.preview))
-        right = split(sites, self.faults, 0.62, Qt.Orientation.Vertical)
+        heading.setMinimumHeight(change.sizeHint().height())
+        self.preview.search_box.setMaximumWidth(150)
+        tools = row((self._source, 1), change, self.preview.search_box)
+        right = split(panel(column(tools, self.preview)), self.faults, 0.5, Qt.Orientation.Vertical)
         self.lay_out(
             self.tr(
                 "Check each column's role. Sites are compared by their covariates: "
                 "the things that may change how well the policy works."
             ),
-            (split(panel(column(heading, self.roles)), right, 0.42), 1),
+            (split(panel(column(heading, self.roles)), right, 0.48), 1),
             self.notices,
+            self.trap,
         )
         self.roles.refused.connect(self.show_problem)
         self.faults.cell_chosen.connect(self.preview.reveal)
-        document.table_changed.connect(lambda: self.preview.set_columns([]))
+        self.preview.cell_opened.connect(
+            lambda place, position: menu.type_value(place, document.table.names[position])
+        )
+        document.replaced.connect(self._start_afresh)
         document.reviewed.connect(self._show)
+
+    def _start_afresh(self) -> None:
+        self.preview.set_columns([])
+        if self.document.is_open:
+            self._show()
 
     def _show(self) -> None:
         table, review = self.document.table, self.document.review
         self.preview.show_columns([self._preview_column(column) for column in table.columns])
         self._source.setText(self.tr("{} in {}").format(count(len(table), "site"), table.source))
         self.show_problem(review.error if isinstance(review.error, DataError) else None)
-        self.notices.say("\n".join(review.study.data_notices if review.study else table.notices))
+        self.notices.list_all(review.study.data_notices if review.study else table.notices)
+        self.trap.say("")
+        for trap in review.traps[:1]:  # mending one often settles the rest
+            fixes = [(words, partial(self._fix, words, fix)) for words, fix in trap.fixes]
+            others = self.tr(" ({:,} more to check after this.)").format(len(review.traps) - 1)
+            self.trap.say(trap.text + others * (len(review.traps) > 1), "warning", fixes)
         covariates = count(len(self.document.scenario.covariates), "covariate")
         self.status.setText(f"{covariates}. {self.document.project.credit}".strip())
+
+    def _fix(self, step: str, fix: Change | Scenario) -> None:
+        if isinstance(fix, Scenario):
+            self.document.edit(step, fix)
+        else:
+            self._menu.apply(step, fix)
 
     def _preview_column(self, column: Column) -> TableColumn:
         flagged = np.zeros(len(column.cells), bool)
@@ -59,6 +90,7 @@ class DataTab(Step):
         return TableColumn(
             column.name,
             column.cells,
+            column.description,
             numbers=column.read(Kind.NUMBER) if column.kind is Kind.NUMBER else None,
             flagged=flagged,
             muted=roles_of(self.document.scenario, column.name) == [Role.IGNORED],

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QSettings, QStandardPaths, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from app import dialogs
+from core.data.reading import TABLE_SUFFIXES
 from core.errors import InputError
 
 _RECENT_KEY = "recentFiles"
@@ -48,6 +49,9 @@ class Places(QObject):
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         return _run(dialog)
 
+    def choose_table(self, caption: str) -> Path | None:
+        return self.choose_source(caption, self.tr("Tables"), TABLE_SUFFIXES)
+
     def choose_destination(self, caption: str, kind: str, suggested: Path) -> Path | None:
         """A path with the suffix of `suggested`."""
         suffix = suggested.suffix
@@ -68,6 +72,4 @@ class Places(QObject):
 
 
 def _run(dialog: QFileDialog) -> Path | None:
-    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-    dialog.deleteLater()
-    return path
+    return Path(dialog.selectedFiles()[0]) if dialogs.accepts(dialog) else None

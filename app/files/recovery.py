@@ -24,7 +24,7 @@ from core.errors import InputError, PilotSitesError
 from core.project.archive import SUFFIX, load_project, save_project
 from core.project.atomic import replacing
 from core.project.project import Project
-from core.scenario.value import Value
+from core.value import Value
 
 _DELAY_SECONDS = 3.0
 _MOST_SHARE_OF_TIME = 0.1  # a large project is saved less often

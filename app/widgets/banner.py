@@ -4,12 +4,14 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QPushButton
+from PySide6.QtWidgets import QBoxLayout, QFrame, QPushButton
 
+from app import dialogs
 from app.widgets.basics import button, clear, column, label, row, set_look
 
 Tone = Literal["info", "good", "warning", "error"]
 _LONGEST_BUTTON = 48
+_ACROSS, _DOWN = QBoxLayout.Direction.LeftToRight, QBoxLayout.Direction.TopToBottom
 
 
 class Banner(QFrame):
@@ -37,9 +39,26 @@ class Banner(QFrame):
         set_look(self, tone)
         clear(self._actions)
         self.buttons = [button(_shortened(name), act, hint=name) for name, act in actions]
+        is_brief = "\n" not in text and len(actions) <= 2
+        self._actions.setDirection(_ACROSS if is_brief else _DOWN)
         for widget in self.buttons:
             self._actions.addWidget(widget)
         self.setVisible(bool(text))
+
+
+class Notices(Banner):
+    """The first few things worth knowing, with the rest a click away."""
+
+    def __init__(self, shown: int = 2) -> None:
+        super().__init__()
+        self._shown = shown
+
+    def list_all(self, notices: Sequence[str]) -> None:
+        def show_all() -> None:
+            dialogs.show_list(self, self.tr("Things to know"), notices)
+
+        more = (self.tr("Show all {:,}").format(len(notices)), show_all)
+        self.say("\n".join(notices[: self._shown]), "info", [more] * (len(notices) > self._shown))
 
 
 def _shortened(text: str) -> str:

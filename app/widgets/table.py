@@ -42,6 +42,7 @@ class _Tinting(QStyledItemDelegate):
 
 class Table(QTableView):
     rows_selected = Signal(object)  # by the user
+    cell_opened = Signal(int, int)  # row and column, on a double click or Enter
     ticked = Signal(object, int, bool)  # rows, column, state
 
     def __init__(self, name: str, stretch: int | None = None) -> None:
@@ -78,6 +79,7 @@ class Table(QTableView):
         self.source.modelAboutToBeReset.connect(self._keep_selection)
         self.source.modelReset.connect(lambda: self.select_rows(self._kept))
         self.source.tick_requested.connect(self._tick)
+        self.doubleClicked.connect(self._open)
         self.selectionModel().selectionChanged.connect(self._announce_selection)
 
     def set_columns(self, columns: Sequence[TableColumn], widest: int = _WIDEST_COLUMN) -> None:
@@ -141,8 +143,13 @@ class Table(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             QApplication.clipboard().setText(self._selection_as_text())
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
+            self._open(self.currentIndex())
         else:
             super().keyPressEvent(event)
+
+    def _open(self, index: Index) -> None:
+        self.cell_opened.emit(int(self.source.visible[index.row()]), index.column())
 
     def _spans(self) -> list[QItemSelectionRange]:
         selection = self.selectionModel().selection()

@@ -33,7 +33,7 @@ class TableColumn:
     # For text that stands for numbers: what to sort by.
     numbers: Floats | None = None
     flagged: Mask | None = None
-    muted: bool = False
+    muted: bool | Mask = False
     icon: Callable[[int], QIcon] | None = None
 
     @property
@@ -47,6 +47,9 @@ class TableColumn:
     @property
     def alignment(self) -> Qt.AlignmentFlag:
         return _LEFT if self.is_ticks or (self.is_text and self.numbers is None) else _RIGHT
+
+    def is_muted(self, row: int) -> bool:
+        return self.muted if isinstance(self.muted, bool) else bool(self.muted[row])
 
     def text(self, row: int) -> str:
         value = self.values[row]
@@ -144,7 +147,7 @@ class TableModel(QAbstractTableModel):
                 return Qt.CheckState.Checked if column.values[row] else Qt.CheckState.Unchecked
             case Role.BackgroundRole if column.flagged is not None and column.flagged[row]:
                 return QColor(theme.colours().error)
-            case Role.ForegroundRole if column.muted:
+            case Role.ForegroundRole if column.is_muted(row):
                 return QColor(theme.colours().muted)
             case Role.DecorationRole if column.icon is not None:
                 return column.icon(row)

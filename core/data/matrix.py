@@ -11,9 +11,10 @@ import numpy as np
 
 from core.arrays import Floats
 from core.cancel import CancelToken
-from core.data.layout import Layout
+from core.data.grid import Grid
+from core.data.limits import MAX_SITES
 from core.data.numbers import parse_numbers
-from core.data.reading import ReadOptions, blaming, decimal_marks, read_grid
+from core.data.reading import ReadOptions, blaming, decimal_marks, read_bytes, read_cells
 from core.data.table import Column
 from core.errors import InputError
 from core.words import count, listing, quoted
@@ -52,29 +53,29 @@ def read_matrix(
 ) -> DistanceMatrix:
     options, cancel = options or ReadOptions(), cancel or CancelToken()
     with blaming(path):
-        grid = read_grid(path, options, cancel)
-        hosts, targets, cells = _split(grid.rows)
-        layout = Layout(["distances"], [[cell for row in cells[:300] for cell in row]], [])
-        (mark,) = decimal_marks(layout, options.decimal, grid.separator)
+        reading = read_cells(path, read_bytes(path), options, cancel, most_columns=MAX_SITES)
+        hosts, targets, cells = _split(reading.grid)
+        sample = np.array([cell for row in cells[:300] for cell in row], object)
+        (mark,) = decimal_marks(["distances"], [sample], reading.options)
         values = np.empty((len(hosts), len(targets)))
         for row, host in enumerate(hosts):
             cancel.check()
             texts = np.array(cells[row], object)
-            values[row] = parse_numbers(texts, mark)
+            values[row] = parse_numbers(texts, mark).values
             gaps = np.flatnonzero(np.isnan(values[row]))
             if (unreadable := gaps[~Column("", texts[gaps]).is_blank]).size:
                 raise InputError(
                     f"The distance from {quoted(host)} to {quoted(targets[unreadable[0]])} is "
                     f"{quoted(texts[unreadable[0]])}, which is not a number. Correct that cell."
                 )
-        return DistanceMatrix(grid.source, tuple(hosts), tuple(targets), values)
+        return DistanceMatrix(reading.name, tuple(hosts), tuple(targets), values)
 
 
-def _split(rows: list[list[str]]) -> tuple[list[str], list[str], list[list[str]]]:
+def _split(grid: Grid) -> tuple[list[str], list[str], list[list[str]]]:
     """The ids of the rows, the ids of the columns, and the cells between them."""
-    if sum(map(len, rows)) > MAX_CELLS + 2 * len(rows) + 10_000:
+    if grid.cells.size > MAX_CELLS + 2 * sum(grid.cells.shape):
         raise InputError(f"It has more than {MAX_CELLS:,} distances. List fewer possible hosts.")
-    lines = [line for row in rows if any(line := [cell.strip() for cell in row])]
+    lines = [grid.row(position) for position in range(len(grid.cells))]
     # Titles and notes fill one cell; so does the top of a table with a single target.
     wide = [position for position, line in enumerate(lines) if any(line[1:])]
     lines = lines[wide[0] : wide[-1] + 1] if wide else []

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,10 +15,18 @@ DecimalMark = Literal["point", "comma"]
 
 # Squares of anything larger overflow while standardising.
 _LARGEST = 1e150
-_CURRENCY = r"(?:US\$|R\$|[$€£¥₹₩₦₱₺₽]|USD|EUR|GBP|CHF)"
-_UNITS = re.compile(rf"^([+-]?)\s*{_CURRENCY}\s*|\s*(?:{_CURRENCY}|%)$")
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
-_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}\$|[¢-¥₠-⃀฿]|USD|EUR|GBP|CHF|JPY|CNY|INR|BRL|MXN|ZAR|KES|NGN|BDT|PLN|CZK|[SND][EOK]K"
+    r"|Rs\.?|kr\.?|zł|Kč)"
+)
+# Eurostat's marks for estimated, provisional and so on: "12.3 ep" or "12.3 (p)".
+FLAGS = r"[bcdefinprsuz]{1,4}"
+_FLAGGED = re.compile(rf"(?<=[\d:])(?:\s+{FLAGS}|\s*\({FLAGS}\))$")
+_UNITS = re.compile(rf"^([+-]?) ?{_CURRENCY} ?| ?(?:{_CURRENCY}|%)$")
+_SIGNS = str.maketrans(dict.fromkeys("−–‐‑－", "-") | {"’": "'", "％": "%", "٫": ".", "٬": ","})
+_MAY_BE_NUMBER = re.compile(r"(?![^\W\d]{4})\D{0,8}\d")
+_CELLS_IN_CACHE = 1_000
+_DIGIT = re.compile(r"\d")
 
 
 def _spelling(decimal: str, group: str) -> re.Pattern[str]:
@@ -34,7 +42,7 @@ _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def _bare(text: str) -> str:
-    text = text.translate(_SIGNS)
+    text = " ".join(text.translate(_SIGNS).split())
     if text.startswith("(") and text.endswith(")"):  # accountants' negatives
         text = "-" + text[1:-1]
     return _UNITS.sub(r"\1", text)
@@ -49,20 +57,71 @@ def parse_number(text: str, mark: DecimalMark) -> float:
     return value if abs(value) < _LARGEST else math.nan
 
 
-def parse_numbers(cells: Texts, mark: DecimalMark) -> Floats:
-    if mark == "point" and not _NOT_PLAIN.search("".join(cells)):
-        try:
-            values = np.where(cells == "", "nan", cells).astype(np.float64)
-        except ValueError:
-            pass  # dates and lone dashes get this far
-        else:
-            return np.where(np.abs(values) < _LARGEST, values, np.nan)
-    codes, spellings = pd.factorize(cells)
-    values = np.array([parse_number(text, mark) for text in spellings], np.float64)
-    percents = np.array([text.endswith("%") for text in spellings], bool)
+def unflagged(text: str) -> str:
+    return _FLAGGED.sub("", text) if text[-1:].islower() or text.endswith(")") else text
+
+
+def is_number(text: str) -> bool:
+    return not all(math.isnan(parse_number(unflagged(text), mark)) for mark in ("point", "comma"))
+
+
+def spelt(value: float) -> str:
+    """A stored number as a cell, with all the digits that Excel keeps."""
+    text = f"{value:.15g}"
+    return text + "0" if is_ambiguous(text) else text  # 1.234 must never be taken for a thousand
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    values: Floats  # NaN where a cell is not a number
+    flagged: str | None  # the first cell that is one only once its flag is ignored
+
+
+def parse_numbers(cells: Texts, mark: DecimalMark) -> Numbers:
+    """As `parse_number` on each cell, but for flags and for the column's own evidence."""
+    values = _parse_plain(cells, mark)
+    rest = np.flatnonzero(np.isnan(values))
+    rest = rest[np.fromiter(map(_MAY_BE_NUMBER.match, cells[rest]), bool, len(rest))]
+    codes, spellings = pd.factorize(cells[rest])
+    bare = list(map(unflagged, spellings))
+    parsed = np.array([parse_number(text, mark) for text in bare], np.float64)
+    values[rest] = parsed[codes]
+    percents = np.array(["%" in text for text in bare], bool) & ~np.isnan(parsed)
     if percents.any():  # beside 30%, a bare 0.3 may be either 30% or 0.3%
-        values[~percents & (values != 0) & (np.abs(values) <= 1)] = np.nan
-    return values[codes]
+        doubtful = (values != 0) & (np.abs(values) <= 1)
+        doubtful[rest[percents[codes]]] = False
+        values[doubtful] = np.nan
+    flagged = spellings[(spellings != np.array(bare, object)) & ~np.isnan(parsed)]
+    return Numbers(values, flagged[0] if flagged.size else None)
+
+
+def _parse_plain(cells: Texts, mark: DecimalMark) -> Floats:
+    """The quick way, a block at a time. It leaves NaN for whatever is not plain."""
+    values = np.full(len(cells), np.nan)
+    for start in range(0, len(cells), _CELLS_IN_CACHE):
+        block = slice(start, start + _CELLS_IN_CACHE)
+        texts = cells[block]
+        joined = "\0".join(texts.tolist())
+        if not _DIGIT.search(joined) or joined.count("\0") >= len(texts):
+            continue
+        if mark == "comma":
+            joined = joined.replace(".", "x").replace(",", ".")
+        if mark == "comma" or "_" in joined:  # Python would read 1_000
+            texts = np.fromiter(joined.replace("_", "x").split("\0"), object, len(texts))
+        if "\0\0" in f"\0{joined}\0":
+            texts = np.where(texts.astype(bool), texts, np.nan)
+        try:
+            values[block] = texts
+        except ValueError:
+            values[block] = list(map(_float_or_nan, texts))
+    return np.where(np.abs(values) < _LARGEST, values, np.nan)
+
+
+def _float_or_nan(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
 
 
 def is_ambiguous(text: str) -> bool:
@@ -78,11 +137,19 @@ class MarkEvidence:
     ambiguous_cell: str | None
 
 
-def weigh_marks(cells: Sequence[str], enough: int = 200) -> MarkEvidence:
+def _with_marks(cells: Texts) -> Iterator[str]:
+    for start in range(0, len(cells), _CELLS_IN_CACHE):
+        texts = cells[start : start + _CELLS_IN_CACHE].tolist()
+        if "." in (joined := "".join(texts)) or "," in joined:
+            yield from (t for t in texts if ("." in t or "," in t) and _DIGIT.search(t))
+
+
+def weigh_marks(cells: Texts, enough: int = 200) -> MarkEvidence:
     point = comma = other = 0
     ambiguous: list[str] = []
-    for text in cells:
-        if "." not in text and "," not in text:
+    for text in map(unflagged, _with_marks(cells)):
+        if _COULD_BE_THOUSANDS.fullmatch(text):
+            ambiguous.append(text)
             continue
         # Dollars and pounds are never written with a decimal comma.
         if is_ambiguous(text) and not text.lstrip("-(").startswith(("$", "£")):
@@ -91,7 +158,7 @@ def weigh_marks(cells: Sequence[str], enough: int = 200) -> MarkEvidence:
             point += 1
         elif not math.isnan(parse_number(text, "comma")):
             comma += 1
-        elif any(map(str.isdigit, text)):
+        else:
             other += 1
         if point + comma + other >= enough:
             break

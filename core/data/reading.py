@@ -1,110 +1,161 @@
 """The one way in for a table of sites."""
 
 import contextlib
-import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
+from core.arrays import Texts
 from core.cancel import CancelToken
-from core.data import delimited, limits, workbook
-from core.data.layout import Layout, find_table
+from core.data import delimited, labelled, limits, workbook
+from core.data.encodings import find_encoding
+from core.data.grid import Grid, collect
+from core.data.layout import Extent, find_table
 from core.data.numbers import DecimalMark, weigh_marks
 from core.data.table import Column, SiteTable
 from core.errors import AmbiguousFileError, InputError
-from core.words import quoted
+from core.words import listing, quoted
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".dta", ".sav", ".zsav")
+_DOCUMENTS = (b"<!doc", b"<html", b"<?xml", b"<table", b"%pdf")
+
+
+@dataclass(frozen=True)
+class Pasted:
+    """Text from the clipboard, in place of a file."""
+
+    text: str
+    name: str = "Pasted table"
+
+
+Source = Path | Pasted
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Answers to what a file leaves open."""
+    """The user's word on what would otherwise be guessed or asked."""
 
     sheet: str | None = None
     decimal: DecimalMark | None = None
     encoding: str | None = None
+    separator: str | None = None
+    extent: Extent = field(default_factory=Extent)
 
 
-@dataclass(frozen=True)
-class Grid:
-    """A file's cells, before any thought of what they mean."""
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A file's cells, and how they were got at."""
 
-    source: str
-    rows: list[list[str]]
-    separator: str | None
+    name: str
+    grid: Grid
+    options: ReadOptions  # with what was guessed so far filled in
     notices: list[str]
+    sheets: list[str]
+
+    def table(self) -> tuple[SiteTable, ReadOptions]:
+        """The table, and the options with the remaining guesses filled in."""
+        layout = find_table(self.grid, self.options.extent)
+        marks = decimal_marks(layout.names, layout.columns, self.options)
+        columns = tuple(map(Column, layout.names, layout.columns, marks, layout.descriptions))
+        notices = (*self.notices, *layout.notices, *_flag_notices(columns))
+        decimal: DecimalMark = "comma" if "comma" in marks else "point"
+        found = replace(self.options, extent=layout.extent, decimal=decimal)
+        return SiteTable(self.name, columns, notices), found
 
 
 def read_table(
-    path: Path, options: ReadOptions | None = None, cancel: CancelToken | None = None
+    source: Source, options: ReadOptions | None = None, cancel: CancelToken | None = None
 ) -> SiteTable:
-    options = options or ReadOptions()
-    with blaming(path):
-        grid = read_grid(path, options, cancel or CancelToken())
-        layout = find_table(grid.rows)
-        marks = decimal_marks(layout, options.decimal, grid.separator)
-    columns = zip(layout.headers, layout.columns, marks, strict=True)
-    return SiteTable(
-        grid.source,
-        tuple(Column(name, np.array(cells, object), mark) for name, cells, mark in columns),
-        (*grid.notices, *layout.notices),
-    )
+    options, cancel = options or ReadOptions(), cancel or CancelToken()
+    with blaming(source):
+        data = read_bytes(source)
+        if options != ReadOptions() or not labelled.is_labelled(data):
+            return read_cells(source, data, options, cancel).table()[0]
+        columns, notices = labelled.read_labelled(data, cancel)
+        return SiteTable(_name_of(source), tuple(columns), tuple(notices))
 
 
 @contextlib.contextmanager
-def blaming(path: Path) -> Iterator[None]:
+def blaming(source: Source) -> Iterator[None]:
     """Put the file's name in front of a complaint about it."""
     try:
         yield
     except AmbiguousFileError:
         raise
     except InputError as error:
-        raise InputError(f"Cannot read {quoted(path.name)}. {error}") from None
+        raise type(error)(f"Cannot read {quoted(_name_of(source))}. {error}") from None
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(source: Source) -> bytes:
+    if isinstance(source, Pasted):
+        limits.check_bytes(len(source.text))
+        return source.text.encode("utf-8-sig", "replace")
     try:
-        if path.exists() and not path.is_file():
+        if source.exists() and not source.is_file():
             raise InputError("It is not a file. Choose a table or a project.")
-        limits.check_bytes(path.stat().st_size)
-        return path.read_bytes()
+        limits.check_bytes(source.stat().st_size)
+        return source.read_bytes()
     except FileNotFoundError:
-        raise InputError(f"There is no such file in {path.parent.resolve()}.") from None
+        raise InputError(f"There is no such file in {source.parent.resolve()}.") from None
     except OSError as error:
         raise InputError(f"{error.strerror}. Close it in other programs and try again.") from None
 
 
-def read_grid(path: Path, options: ReadOptions, cancel: CancelToken) -> Grid:
-    data = read_bytes(path)
-    notices: list[str] = []
-    separator = None
+def read_cells(
+    source: Source,
+    data: bytes,
+    options: ReadOptions,
+    cancel: CancelToken,
+    most_columns: int | None = None,
+) -> Reading:
+    name, most_columns = _name_of(source), most_columns or limits.MAX_COLUMNS
+    if labelled.is_labelled(data):
+        raise InputError("A Stata or SPSS file says itself how it is to be read.")
     if workbook.is_workbook(data):
-        rows = workbook.sheet_rows(data, options.sheet, cancel)
-    elif options.sheet is not None:
+        sheet = workbook.read_sheet(data, options.sheet, cancel, most_columns)
+        found = replace(options, sheet=sheet.name, encoding=None, separator=None)
+        return Reading(name, sheet.grid, found, sheet.notices, sheet.choices)
+    if options.sheet is not None:
         raise InputError("It is not a workbook, so it has no sheets to choose from.")
-    else:
-        text, notices = delimited.decode(data, options.encoding)
-        rows, separator = delimited.split_rows(unicodedata.normalize("NFC", text), cancel)
-    source = path.name.encode(errors="replace").decode()  # a file's name need not be valid text
-    return Grid(source, rows, separator, notices)
+    if data[:200].lstrip(b"\xef\xbb\xbf \r\n").lower().startswith(_DOCUMENTS):
+        raise InputError(
+            "It is a web page or a document. Open it in Excel and save it as a workbook."
+        )
+    encoding, notices = (options.encoding, []) if options.encoding else find_encoding(data)
+    rows, separator = delimited.split_rows(data, encoding, options.separator)
+    found = replace(options, encoding=encoding, separator=separator)
+    return Reading(name, collect(rows, cancel, most_columns), found, notices, [])
+
+
+def _name_of(source: Source) -> str:
+    return source.name.encode(errors="replace").decode()  # a file's name need not be valid text
+
+
+def _flag_notices(columns: Sequence[Column]) -> list[str]:
+    flagged = [(column.name, cell) for column in columns if (cell := column.flagged_number)]
+    if not flagged:
+        return []
+    return [
+        f"Letters after numbers, as in {quoted(flagged[0][1])}, were taken for statistical flags "
+        f"and ignored in {listing(quoted(name) for name, _ in flagged)}."
+    ]
 
 
 def decimal_marks(
-    layout: Layout, stated: DecimalMark | None, separator: str | None
+    names: Sequence[str], columns: Sequence[Texts], options: ReadOptions
 ) -> list[DecimalMark]:
     """Each column's own evidence comes first, then the user's word, then the other columns."""
-    evidence = [weigh_marks(cells) for cells in layout.columns]
+    evidence = [weigh_marks(cells) for cells in columns]
     seen = {column.mark for column in evidence if column.mark}
-    fallback = stated or (next(iter(seen)) if len(seen) == 1 else None)
-    for name, column in zip(layout.headers, evidence, strict=True):
+    fallback = options.decimal or (next(iter(seen)) if len(seen) == 1 else None)
+    if options.separator is None and options.decimal is None and seen == {"point"}:
+        fallback = None  # the numbers that a workbook stores say nothing of how its text is spelt
+    for name, column in zip(names, evidence, strict=True):
         cell = column.ambiguous_cell
         if cell is None or fallback is not None:
             continue
         # Files that group thousands with points separate their cells with something else.
-        if seen or "," in cell or separator not in (",", "\t"):
+        if seen or "," in cell or options.separator != ",":
             small, large = ("comma", "point") if "," in cell else ("point", "comma")
             digits = "".join(filter(str.isdigit, cell))
             raise AmbiguousFileError(

@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Floats, Indices, Mask, Texts
-from core.data.numbers import DecimalMark, parse_numbers
+from core.data.numbers import DecimalMark, Numbers, parse_numbers, unflagged
 from core.errors import DataError
 from core.words import listing, quoted
 
 _EXCEL_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+_EXCEL_ERRORS |= {"#spill!", "#calc!", "#nv", "#n/d", "#wert!", "#valeur!", "#¡div/0!", "#¡valor!"}
 # As `fold` leaves them, so that dots alone count as empty.
-_MISSING = {"", ":", "-", "–", "—", "?", "n/a", "(x)", *_EXCEL_ERRORS}
+_MISSING = {"", ":", "-", "–", "—", "?", "n/a", "(x)", "--", *_EXCEL_ERRORS}
+_MISSING |= {"*" * stars for stars in range(1, 6)}
 # In a column of words, "NA" may be Namibia and "None" a real answer.
-_MISSING_NUMBER = _MISSING | {"na", "n.a", "nan", "null", "none"}
+_MISSING_NUMBER = _MISSING | {"na", "n.a", "nan", "null", "none", "n.d", "n/d", "missing"}
 _CENSUS_SENTINELS = [-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
-_YES = {"yes", "y", "true", "1", "1.0"}
-_NO = {"no", "n", "false", "0", "0.0"}
+_YES = {"yes", "y", "true", "1", "1.0", "oui", "ja", "sí", "si", "sim", "vrai", "wahr", "verdadero"}
+_NO = {"no", "n", "false", "0", "0.0", "non", "nein", "nee", "não", "faux", "falsch", "falso"}
 _TICKS = {"x", "✓", "✔"}
 
 
@@ -37,11 +39,22 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).split()).casefold().rstrip(".")
 
 
+def _fold_all(cells: Texts) -> tuple[Indices, list[str]]:
+    codes, spellings = pd.factorize(cells)
+    return codes, [fold(text) for text in spellings]
+
+
+def means_no_value(text: str) -> bool:
+    """Whether `text`, where a number should be, is a way to say that there is none."""
+    return fold(unflagged(text)) in _MISSING_NUMBER
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str
     cells: Texts
     decimal_mark: DecimalMark = "point"
+    description: str = ""  # a variable label, or a second row of headings
 
     def read(self, kind: Kind) -> Floats:
         """Numbers, 0 and 1, or positions in `levels`; NaN where a cell has no such value."""
@@ -52,12 +65,26 @@ class Column:
     @cached_property
     def is_blank(self) -> Mask:
         """Cells that are empty or hold a mark for "no value", as opposed to unreadable ones."""
-        return self._is_one_of(_MISSING_NUMBER)
+        blank = np.isin(self._parsed.values, _CENSUS_SENTINELS)
+        others = np.flatnonzero(np.isnan(self._parsed.values))
+        codes, folded = self._folded if len(others) == len(blank) else _fold_all(self.cells[others])
+        blank[others] = np.array([unflagged(t) in _MISSING_NUMBER for t in folded], bool)[codes]
+        return blank
+
+    @property
+    def flagged_number(self) -> str | None:
+        """The first cell that was read as a number only by ignoring a flag."""
+        return None if self.kind is Kind.CATEGORY else self._parsed.flagged
 
     @property
     def levels(self) -> list[str]:
         """The different values, each in its first spelling."""
         return self._categories[1]
+
+    @cached_property
+    def distinct(self) -> int:
+        """How many different spellings there are."""
+        return len(set(self.cells))
 
     def words(self, kind: Kind) -> list[str]:
         """What the values 0, 1, ... of `read(kind)` stand for; nothing for numbers."""
@@ -76,7 +103,7 @@ class Column:
         """The reading that suits most cells, so that one typo does not change it."""
         numbers = np.count_nonzero(~np.isnan(self._numbers))
         ones_and_zeros = np.count_nonzero(np.isin(self._numbers, (0, 1)))
-        filled = len(self.cells) if numbers == len(self.cells) else np.count_nonzero(~self.is_blank)
+        filled = np.count_nonzero(~self.is_blank)
         if numbers > ones_and_zeros and 2 * numbers >= filled:
             return Kind.NUMBER
         answers = np.count_nonzero(~np.isnan(self._flags) & ~self.is_blank)
@@ -87,16 +114,19 @@ class Column:
 
     @cached_property
     def _folded(self) -> tuple[Indices, list[str]]:
-        codes, spellings = pd.factorize(self.cells)
-        return codes, [fold(text) for text in spellings]
+        return _fold_all(self.cells)
 
     def _is_one_of(self, words: set[str]) -> Mask:
         codes, folded = self._folded
         return np.array([text in words for text in folded], bool)[codes]
 
     @cached_property
+    def _parsed(self) -> Numbers:
+        return parse_numbers(self.cells, self.decimal_mark)
+
+    @cached_property
     def _numbers(self) -> Floats:
-        values = parse_numbers(self.cells, self.decimal_mark)
+        values = self._parsed.values
         return np.where(np.isin(values, _CENSUS_SENTINELS), np.nan, values)
 
     @cached_property
@@ -129,6 +159,8 @@ class SiteTable:
     columns: tuple[Column, ...]
     # What the reader skipped or assumed.
     notices: tuple[str, ...] = ()
+    # Where rows have been left out: the place that each remaining one had as read.
+    places: Indices | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)
@@ -146,10 +178,15 @@ class SiteTable:
             f"The columns are {listing(map(quoted, self.names), most=20)}."
         )
 
+    def parse_all(self) -> list[Kind]:
+        """Columns are parsed on first use. Background work does it now, to spare the window."""
+        return [column.kind for column in self.columns]
+
     def ids(self, id_column: str | None) -> Texts:
         """The id of every row; without an id column, rows are numbered from 1."""
         if id_column is None:
-            return np.array([str(row + 1) for row in range(len(self))], object)
+            places = range(len(self)) if self.places is None else self.places.tolist()
+            return np.array([str(place + 1) for place in places], object)
         return self[id_column].cells
 
     def site_names(self, id_column: str | None, label_column: str | None) -> Texts:

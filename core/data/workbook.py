@@ -1,51 +1,77 @@
-"""Rows of text from a sheet of an Excel or OpenDocument workbook."""
+"""The cells of a sheet in an Excel or OpenDocument workbook."""
 
 import datetime
 import io
+import re
+import unicodedata
 import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+import numpy as np
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from core.cancel import CancelToken
 from core.data import limits
-from core.data.numbers import is_ambiguous
+from core.data.grid import Grid, collect
+from core.data.numbers import spelt
 from core.errors import AmbiguousFileError, InputError
 from core.words import listing, quoted
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_HIDDEN = re.compile(rb' hidden="(?:1|true)"|table:visibility="(?:collapse|filter)"')
+_UNREADABLE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    grid: Grid
+    name: str
+    choices: list[str]  # the names of all sheets
+    notices: list[str]
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheet_rows(data: bytes, sheet: str | None, cancel: CancelToken) -> list[list[str]]:
+def read_sheet(data: bytes, wanted: str | None, cancel: CancelToken, most_columns: int) -> Sheet:
     try:
-        if data.startswith(_ZIP):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                limits.check_bytes(sum(member.file_size for member in archive.infolist()))
+        notices = _look_inside(data, cancel) if data.startswith(_ZIP) else []
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
-            cells = book.get_sheet_by_name(_choose_sheet(book, sheet))
-            if cells.height > limits.MAX_LINES:
-                raise limits.too_many_rows()
-            merged = cells.merged_cell_ranges or []
-            values = cells.to_python(skip_empty_area=False)
-    except (CalamineError, zipfile.BadZipFile, NotImplementedError, UnicodeError):
+            name = _choose_sheet(book, wanted)
+            sheet = book.get_sheet_by_name(name)
+            limits.check_extent(sheet.height, 0, sheet.width, most_columns)
+            grid = collect(_rows(sheet), cancel, most_columns)
+            _fill_merged(grid, sheet)
+            return Sheet(grid, name, book.sheet_names, notices)
+    except _UNREADABLE as error:
+        if "limit exceeded" in str(error):
+            raise limits.too_many_cells() from None
         raise InputError(
             "It is damaged, protected by a password, or not a workbook. "
             "Open it in Excel and save a copy without a password."
         ) from None
-    rows = []
-    for row in values:
-        cancel.check()
-        rows.append([_as_text(value) for value in row])
-    for (top, left), (bottom, right) in merged:
-        # A cell merged down a column is meant for each of those rows. One merged across is a title.
-        if left == right and top < len(rows) and left < len(rows[top]):
-            for covered in rows[top + 1 : bottom + 1]:
-                covered[left] = rows[top][left]
-    return rows
+
+
+def _look_inside(data: bytes, cancel: CancelToken) -> list[str]:
+    """Unpack it all once, a piece at a time: calamine would believe a false size."""
+    hides = False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        limits.check_bytes(sum(member.file_size for member in archive.infolist()))
+        for member in archive.infolist():
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile
+            is_sheet = member.filename.startswith(("xl/worksheets/sheet", "content.xml"))
+            with archive.open(member) as file:
+                while piece := file.read(1 << 22):
+                    cancel.check()
+                    hides = hides or (is_sheet and _HIDDEN.search(piece) is not None)
+    hidden = "The workbook has hidden or filtered rows or columns. They are read like any others."
+    return [hidden] * hides
 
 
 def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> str:
@@ -69,13 +95,29 @@ def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> str:
     return names[0]
 
 
-def _as_text(value: object) -> str:
+def _rows(sheet: CalamineSheet) -> Iterator[list[str]]:
+    """From the first row of the sheet and the first column that is in use."""
+    if sheet.start is not None:
+        yield from ([] for _ in range(sheet.start[0]))
+        for row in islice(sheet.iter_rows(), sheet.start[0], None):
+            yield [as_text(value) for value in row]
+
+
+def _fill_merged(grid: Grid, sheet: CalamineSheet) -> None:
+    """A cell merged down a column is meant for each of those rows. One merged across is a title."""
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        column = left - (sheet.start or (0, 0))[1]
+        first, last = np.searchsorted(grid.numbers, [top + 1, bottom + 2])
+        in_grid = 0 <= column < grid.cells.shape[1] and first < last
+        if left == right and in_grid and grid.numbers[first] == top + 1:
+            grid.cells[first:last, column] = grid.cells[first, column]
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, float):
+        return spelt(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float):
-        text = f"{value:.15g}"  # all the digits that Excel keeps
-        # A stored 1.234 must never be taken for a thousand.
-        return text + "0" if is_ambiguous(text) else text
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ")
-    return str(value)
+    return "" if value is None else unicodedata.normalize("NFC", str(value))

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.data.table import Kind
+from core.model.encoding import logarithm
 from core.model.study import Study
 
 _SCATTER = 0.18
@@ -25,6 +26,9 @@ def plot_axes(study: Study) -> list[Axis]:
     axes = _principal_components(study.encoding.matrix if is_whitened else study.distance.points)
     for seed, covariate in enumerate(study.encoding.covariates):
         values = study.sites.values(covariate.column, covariate.kind)
+        if covariate.logarithm:
+            axes.append(Axis(f"{covariate.column} (logarithm)", logarithm(values)))
+            continue
         if covariate.kind is Kind.NUMBER:
             axes.append(Axis(covariate.column, values))
             continue

@@ -6,8 +6,8 @@ from typing import Self
 from pydantic import Field
 
 from core.scenario.scenario import Scenario
-from core.scenario.value import Value
 from core.solvers.search import PROVEN_GAP, StopReason, TracePoint, relative_gap
+from core.value import Value
 
 
 class Alternative(Value):

@@ -95,6 +95,11 @@ def encode(sites: Sites, covariates: Sequence[Covariate], required: bool = True)
     return Encoding(matrix, tuple(varying), owners, tuple(notices))
 
 
+def logarithm(values: Floats) -> Floats:
+    """Where there are zeros, the smallest other value is added first, whatever the unit."""
+    return np.log10(values if values.all() else values + values[values > 0].min())
+
+
 def _looks_like_amounts(column: Column) -> bool:
     with_digit = sum(level[0].isdigit() for level in column.levels)
     return column.kind is Kind.CATEGORY and 2 * with_digit >= len(column.levels)
@@ -110,7 +115,14 @@ def _columns(sites: Sites, covariate: Covariate) -> Floats:
                 f"can have {MAX_LEVELS}. Ignore it, or use it as a number if it is one."
             )
         return np.equal.outer(values, levels).astype(np.float64)
-    if not np.isin(values, (0, 1)).all():
+    if covariate.logarithm:
+        if (negative := values < 0).any():
+            raise DataError(
+                f"{quoted(covariate.column)} is negative for {listing(sites.names[negative])}, "
+                "so it has no logarithm. Use it as a number."
+            )
+        values = logarithm(values)
+    if covariate.logarithm or not np.isin(values, (0, 1)).all():
         values = (values - values.mean()) / np.ptp(values)  # keeps the squares within range
         values = values / values.std(ddof=1)
     return values[:, np.newaxis]

@@ -1,8 +1,7 @@
 """The rows in use, with every value the scenario needs present and checked."""
 
-import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +13,6 @@ from core.model.cells import Fault, FaultyCells, Need, find_faults, meets, needs
 from core.scenario.scenario import Scenario
 from core.scenario.subsets import Listed, Subset
 from core.words import count, listing, quoted, rounded
-
-_TOTAL = re.compile(
-    r"(.* )?((sub)?totals?|average|mean|median)( .*)?|sum|all( .*)?|overall|world", re.I
-)
-_NO_VALUE_CODES = (-99, -999, -9999, -99999, 9999, 99999, 999999)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,66 +66,46 @@ def prepare_sites(table: SiteTable, scenario: Scenario) -> Sites:
     ids = table.ids(scenario.id_column)
     names = table.site_names(scenario.id_column, scenario.label_column)
     faults = find_faults(table, scenario)
-    _refuse_faults(faults, names, scenario)
+    _refuse_faults(faults, names)
 
     notices = []
     in_use = np.ones(len(table), bool)
-    filled: dict[tuple[str, Kind], Floats] = {}
-    if faults and scenario.missing == "drop":
-        in_use[np.concatenate([cells.rows for cells in faults])] = False
-        if not in_use.any():
-            raise DataError(
-                "Every site has a missing or unreadable value, so none is left. "
-                "Ignore the columns with the most gaps, or fill the gaps in."
-            )
-        dropped = names[~in_use]
+    for cells in faults:
+        if scenario.missing_policy(cells.column.name) == "drop":
+            in_use[cells.rows] = False
+    if not in_use.any():
+        raise DataError(
+            "Every site has a missing or unreadable value, so none is left. "
+            "Ignore the columns with the most gaps, or fill the gaps in."
+        )
+    if len(dropped := names[~in_use]):
         notices.append(
             f"Left out {count(len(dropped), 'site')} with missing or unreadable values: "
             f"{listing(dropped)}."
         )
-    elif faults:
-        for need in needs(table, scenario):
-            key = need.column.name, need.kind
-            values = filled.get(key, need.column.read(need.kind))
-            if (gaps := np.isnan(values) & need.rows).any():
-                typical, wording = _typical_value(need)
-                filled[key] = np.where(gaps, typical, values)
-                column, sites = quoted(need.column.name), listing(names[gaps])
-                notices.append(f"Filled in {column} with {wording} for {sites}.")
-    if totals := [name for name in names[in_use] if _TOTAL.fullmatch(name)]:
-        notices.append(
-            f"{listing(map(quoted, totals))} may be a total rather than a site. "
-            "If so, delete that row from the file: it distorts the choice."
-        )
-    notices += _suspicious_codes(table, scenario, names, in_use)
+    _refuse_gaps(faults, in_use, names, scenario)
     rows = np.flatnonzero(in_use)
+    filled: dict[tuple[str, Kind], Floats] = {}
+    for need in needs(table, scenario) if faults else ():
+        key = need.column.name, need.kind
+        values = filled.get(key, need.column.read(need.kind)[rows])
+        if (gaps := np.isnan(values) & need.rows[rows]).any():
+            typical, wording = _typical_value(replace(need, rows=need.rows & in_use))
+            filled[key] = np.where(gaps, typical, values)
+            column, sites = quoted(need.column.name), listing(names[rows][gaps])
+            notices.append(f"Filled in {column} with {wording} for {sites}.")
     left_out = frozenset(ids[~in_use])
     return Sites(table, rows, ids[rows], names[rows], left_out, filled, tuple(notices))
 
 
-def _suspicious_codes(
-    table: SiteTable, scenario: Scenario, names: Texts, in_use: Mask
-) -> Iterator[str]:
-    for covariate in scenario.covariates:
-        values = table[covariate.column].read(covariate.kind)
-        coded = np.isin(values, _NO_VALUE_CODES) & in_use
-        others = np.abs(values[~coded & ~np.isnan(values)])
-        if coded.any() and others.size and np.abs(values[coded]).min() > others.max():
-            yield (
-                f"{quoted(covariate.column)} is {rounded(values[coded][0])} for "
-                f"{listing(names[coded])}. If that stands for no value, empty those cells."
-            )
-
-
-def _refuse_faults(faults: list[FaultyCells], names: Texts, scenario: Scenario) -> None:
+def _refuse_faults(faults: list[FaultyCells], names: Texts) -> None:
     for cells in faults:
         column = quoted(cells.column.name)
         if cells.fault is Fault.REPEATED_ID:
             repeated = listing(map(quoted, dict.fromkeys(cells.column.cells[cells.rows])))
             raise DataError(
                 f"The id column {column} repeats {repeated}. "
-                "Keep one row for each site, or choose another column as the id. "
-                "If different sites share a name, use this column as the name instead."
+                "Keep one row for each site, or choose another column or a pair of them as the id."
             )
         if cells.fault is Fault.NO_ID:
             raise DataError(
@@ -144,7 +118,15 @@ def _refuse_faults(faults: list[FaultyCells], names: Texts, scenario: Scenario) 
                 f"{_describe(cells, names)}. Such values must be zero or more: "
                 "correct the file, or give that column another role."
             )
-    if faults and scenario.missing == "refuse":
+
+
+def _refuse_gaps(found: list[FaultyCells], in_use: Mask, names: Texts, scenario: Scenario) -> None:
+    faults = [
+        replace(cells, rows=cells.rows[in_use[cells.rows]])
+        for cells in found
+        if scenario.missing_policy(cells.column.name) == "refuse" and in_use[cells.rows].any()
+    ]
+    if faults:
         described = "; ".join(_describe(cells, names) for cells in faults[:3])
         others = sum(len(cells.rows) for cells in faults[3:])
         more = f"; and {count(others, 'more cell')} cannot be used" if others else ""

@@ -16,6 +16,7 @@ from core.model.own_distance import own_distance
 from core.model.pair_costs import PairCosts
 from core.model.rule_rows import Constraint, compile_constraints
 from core.model.sites import Sites, prepare_sites
+from core.model.traps import Trap, find_traps
 from core.scenario.scenario import Scenario
 from core.solvers.enumeration import Selections
 from core.solvers.problem import MOST_HELD_PAIRS, PoolingProblem, Problem, StreamedProblem
@@ -40,7 +41,11 @@ class Study:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return (*self.data_notices, *self.model_notices)
+        return (*self.data_notices, *(trap.text for trap in self.traps), *self.model_notices)
+
+    @cached_property
+    def traps(self) -> list[Trap]:
+        return find_traps(self.sites.table, self.scenario)
 
     @property
     def data_notices(self) -> tuple[str, ...]:

@@ -21,6 +21,7 @@ from core.errors import InputError, PilotSitesError
 from core.findings.findings import interpret
 from core.findings.result import Result
 from core.model.study import prepare_study
+from core.preparation.prepared import Prepared
 from core.project.atomic import replacing
 from core.project.project import FIRST_NAME, NamedScenario, Project
 from core.project.schema import (
@@ -89,7 +90,7 @@ def was_changed(path: Path, earlier: str | None) -> bool:
 
 
 def save_project(project: Project, path: Path) -> None:
-    table = project.table
+    table = project.data.as_read
     stored = [
         StoredScenario(
             name=one.name,
@@ -106,6 +107,8 @@ def save_project(project: Project, path: Path) -> None:
             credit=project.credit,
             notices=table.notices,
             decimal_marks=tuple(column.decimal_mark for column in table.columns),
+            descriptions=tuple(column.description for column in table.columns),
+            changes=project.data.changes,
         ),
         _SCENARIOS: StoredScenarios(position=project.position, scenarios=tuple(stored)),
     }
@@ -126,11 +129,12 @@ def load_project(path: Path) -> Project:
     try:
         try:
             with zipfile.ZipFile(io.BytesIO(read_bytes(path))) as archive:
-                table, credit, stored = _read(archive)
+                data, credit, stored = _read(archive)
         except _UNREADABLE:
             raise InputError(_DAMAGED) from None
-        scenarios = tuple(_revive(table, one) for one in stored.scenarios)
-        return Project(table, scenarios, credit, stored.position)
+        data.table.parse_all()
+        scenarios = tuple(_revive(data.table, one) for one in stored.scenarios)
+        return Project(data, scenarios, credit, stored.position)
     except PilotSitesError as error:
         raise InputError(f"Cannot open {quoted(path.name)}. {error}") from None
 
@@ -154,7 +158,7 @@ def _check_size(archive: zipfile.ZipFile) -> None:
         )
 
 
-def _read(archive: zipfile.ZipFile) -> tuple[SiteTable, str, StoredScenarios]:
+def _read(archive: zipfile.ZipFile) -> tuple[Prepared, str, StoredScenarios]:
     _check_size(archive)
     # Other methods of compression unpack without bound, whatever size they declare.
     if {member.compress_type for member in archive.infolist()} - _COMPRESSIONS:
@@ -166,15 +170,17 @@ def _read(archive: zipfile.ZipFile) -> tuple[SiteTable, str, StoredScenarios]:
             "Update PilotSites to open it."
         )
     facts = TableFacts.model_validate_json(_member(archive, _TABLE))
-    table = _read_table(_member(archive, _CELLS).decode("utf-8"), facts)
+    as_read = _read_table(_member(archive, _CELLS).decode("utf-8"), facts)
+    data, lapsed = Prepared.replay(as_read, facts.changes)
     matrices = cache(partial(_read_matrix, archive))
     if manifest.version == 1:
         stored = _migrate_version_1(archive, matrices)
     else:
         stored = StoredScenarios.model_validate_json(_member(archive, _SCENARIOS), context=matrices)
-    if not all(scenario.columns <= set(table.names) for scenario in _settings(stored.scenarios)):
+    names = set(data.table.names)
+    if lapsed or not all(scenario.columns <= names for scenario in _settings(stored.scenarios)):
         raise InputError(_DAMAGED)
-    return table, facts.credit, stored
+    return data, facts.credit, stored
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -202,10 +208,14 @@ def _read_table(text: str, facts: TableFacts) -> SiteTable:
         rows.append(row)
     if len(rows) < 2 or not rows[0] or len(set(rows[0])) < len(rows[0]):
         raise InputError(_DAMAGED)
-    columns = zip(zip(*rows, strict=True), facts.decimal_marks, strict=True)
+    descriptions = facts.descriptions or [""] * len(rows[0])
+    columns = zip(zip(*rows, strict=True), facts.decimal_marks, descriptions, strict=True)
     return SiteTable(
         facts.source,
-        tuple(Column(cells[0], np.array(cells[1:], object), mark) for cells, mark in columns),
+        tuple(
+            Column(cells[0], np.array(cells[1:], object), mark, text)
+            for cells, mark, text in columns
+        ),
         facts.notices,
     )
 

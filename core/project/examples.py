@@ -7,7 +7,7 @@ from pydantic import TypeAdapter
 from core.data.reading import read_table
 from core.project.project import Project
 from core.scenario.scenario import Scenario
-from core.scenario.value import Value
+from core.value import Value
 from resources import FOLDER
 
 _FOLDER: Path = FOLDER / "examples"

@@ -7,6 +7,8 @@ from typing import Any, Self
 from core.data.table import SiteTable, fold
 from core.errors import InputError
 from core.findings.findings import Findings
+from core.preparation.prepared import Prepared
+from core.scenario.detection import suggest_scenario
 from core.scenario.scenario import Scenario
 from core.words import listing, quoted
 
@@ -35,7 +37,7 @@ class NamedScenario:
 class Project:
     """Two are equal if they hold the same work, whichever scenario is in view."""
 
-    table: SiteTable
+    data: Prepared
     scenarios: tuple[NamedScenario, ...]
     credit: str = ""  # where the data come from
     position: int = field(default=0, compare=False)  # of the scenario in view
@@ -48,7 +50,15 @@ class Project:
         findings: Findings | None = None,
         credit: str = "",
     ) -> Self:
-        return cls(table, (NamedScenario(scenario, findings),), credit)
+        return cls(Prepared.of(table), (NamedScenario(scenario, findings),), credit)
+
+    @classmethod
+    def suggested(cls, table: SiteTable) -> Self:
+        return cls.of(table, suggest_scenario(table))
+
+    @property
+    def table(self) -> SiteTable:
+        return self.data.table
 
     @property
     def current(self) -> NamedScenario:

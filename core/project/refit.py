@@ -1,7 +1,7 @@
 """Carrying scenarios and results over to other data, and saying what no longer matches."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from core.data.table import Kind, SiteTable
 from core.errors import PilotSitesError
 from core.findings.findings import Findings, interpret
 from core.model.study import prepare_study
+from core.preparation.prepared import Prepared
 from core.project.project import NamedScenario, Project
 from core.scenario.rules import Budget, CannotHost, MustHost, PerDivision, Quota, Rule
 from core.scenario.scenario import Scenario
@@ -19,19 +20,28 @@ from core.words import count, listing, quoted
 @dataclass(frozen=True)
 class Refit:
     project: Project
-    losses: list[str]  # what no longer matches, and what became of it
+    # What no longer matches, and what became of it.
+    lost_settings: list[str]
+    lost_results: list[str]
     news: list[str]  # other differences between the tables
 
+    @property
+    def losses(self) -> list[str]:
+        return self.lost_settings + self.lost_results
 
-def refit(project: Project, table: SiteTable) -> Refit:
-    scenarios, losses = [], []
+
+def refit(project: Project, data: Prepared, lapsed: Sequence[str] = ()) -> Refit:
+    """`lapsed` tells of changes to the old data that the new data could not take."""
+    scenarios, settings, results, table = [], list(lapsed), [], data.table
+    table.parse_all()
     for one in project.scenarios:
-        fitter = _Fitter(project.table, table)
+        fitter = _Fitter(project.data, data)
         scenarios.append(fitter.fit_named(one))
         owner = f"{one.name}: " if len(project.scenarios) > 1 else ""
-        losses += [owner + loss for loss in dict.fromkeys(fitter.losses)]
-    fitted = replace(project, table=table, scenarios=tuple(scenarios))
-    return Refit(fitted, losses, list(_news(project, table)))
+        settings += [owner + loss for loss in dict.fromkeys(fitter.losses)]
+        results += [owner + loss for loss in fitter.lost_result]
+    fitted = replace(project, data=data, scenarios=tuple(scenarios))
+    return Refit(fitted, settings, results, list(_news(project, table)))
 
 
 def _news(project: Project, table: SiteTable) -> Iterator[str]:
@@ -48,11 +58,14 @@ def _news(project: Project, table: SiteTable) -> Iterator[str]:
             yield f"{change}: {count(len(ids), 'site')}, {listing(ids)}."
 
 
-@dataclass
 class _Fitter:
-    old: SiteTable
-    new: SiteTable
-    losses: list[str] = field(default_factory=list)
+    """Fits one scenario, and keeps a list of what it loses."""
+
+    def __init__(self, before: Prepared, after: Prepared) -> None:
+        self._before, self._after = before, after
+        self.old, self.new = before.table, after.table
+        self.losses: list[str] = []
+        self.lost_result: list[str] = []
 
     def fit_named(self, one: NamedScenario) -> NamedScenario:
         scenario = self.fit(one.scenario)
@@ -62,7 +75,7 @@ class _Fitter:
         names, known = self.new.names, self._known_ids(scenario)
         if gone := sorted(scenario.columns - set(names)):
             self.losses.append(
-                f"The new table lacks {listing(map(quoted, gone), most=12)}, "
+                f"The table now lacks {listing(map(quoted, gone), most=12)}, "
                 f"so {'it is' if len(gone) == 1 else 'they are'} no longer used."
             )
         covariates = [c for c in scenario.covariates if c.column in names]
@@ -89,13 +102,14 @@ class _Fitter:
         if scenario.id_column is not None:
             return set()
         # A row's number is all that names it, so it must be recognisably the same row.
-        shared = [name for name in self.old.names if name in self.new.names]
+        old, new = self._before.as_read, self._after.as_read
+        shared = [name for name in old.names if name in new.names]
         names = [scenario.label_column] if scenario.label_column in shared else shared
-        size = min(len(self.old), len(self.new))
+        size = min(len(old), len(new))
         same = np.full(size, bool(names))
         for name in filter(None, names):
-            same &= self.old[name].cells[:size] == self.new[name].cells[:size]
-        return set(self.new.ids(None)[:size][same])
+            same &= old[name].cells[:size] == new[name].cells[:size]
+        return set(new.ids(None)[:size][same]) & set(self.new.ids(None))
 
     def _fit_ids(self, ids: tuple[str, ...], known: set[str], place: str) -> tuple[str, ...]:
         if gone := [site for site in ids if site not in known]:
@@ -138,7 +152,7 @@ class _Fitter:
     def _keep(self, findings: Findings) -> Findings | None:
         """The proof stands only if every cell that the search read is the same."""
         result = findings.result
-        fitter = _Fitter(self.old, self.new)
+        fitter = _Fitter(self._before, self._after)
         scenario = fitter.fit(result.scenario)
         is_same = scenario == result.scenario and self._same_cells(scenario)
         kept = None
@@ -151,14 +165,17 @@ class _Fitter:
                 pass
         if kept is None:
             sites = listing(findings.study.sites.names[findings.selected], most=12)
-            self.losses.append(f"The result ({sites}) does not fit the new data and is removed.")
+            self.lost_result.append(
+                f"The result ({sites}) does not fit the new data and is removed."
+            )
         elif not is_same and result.lower_bound is not None:
-            self.losses.append("The result is kept, but is not proven for the new data.")
+            self.lost_result.append("The result is kept, but is not proven for the new data.")
         return kept
 
     def _same_cells(self, scenario: Scenario) -> bool:
         pairs = ((self.old[name], self.new[name]) for name in scenario.columns)
-        return len(self.old) == len(self.new) and all(
+        old_ids, new_ids = (table.ids(scenario.id_column) for table in (self.old, self.new))
+        return np.array_equal(old_ids, new_ids) and all(
             old.decimal_mark == new.decimal_mark and np.array_equal(old.cells, new.cells)
             for old, new in pairs
         )

@@ -6,9 +6,10 @@ from pydantic import BaseModel, Field, model_validator
 
 from core.data.numbers import DecimalMark
 from core.findings.result import Result
+from core.preparation.changes import MAX_CHANGES, Change
 from core.project.project import MAX_NAME, MAX_SCENARIOS
 from core.scenario.scenario import Scenario
-from core.scenario.value import Value
+from core.value import Value
 
 FORMAT_VERSION = 2
 
@@ -30,6 +31,8 @@ class TableFacts(Value):
     credit: str
     notices: tuple[str, ...]
     decimal_marks: tuple[DecimalMark, ...]
+    descriptions: tuple[str, ...] | None = None
+    changes: tuple[Change, ...] = Field(default=(), max_length=MAX_CHANGES)
 
 
 class MatrixFacts(Value):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from core.data.numbers import FLAGS
 from core.data.table import Column, Kind, SiteTable
 from core.scenario.roles import Role, with_role
 from core.scenario.scenario import Scenario
@@ -11,18 +12,25 @@ from core.scenario.scenario import Scenario
 # More levels than this make a division or a name rather than a likeness between sites.
 _MOST_LEVELS = 30
 
-_CODE = re.compile(r"(.* )?(id|code|fips|geoid|iso ?[23]?|zip|postcode|key|uuid)")
+_CODE = re.compile(
+    r"(.* )?(id|key|uuid|cod|code|c[oó]digo|fips|geoid|iso ?[23]?[cn]?|nuts ?\d?"
+    r"|pcode|zip|postcode)"
+)
 _NAME = re.compile(r"(.* )?(name|label)")
 _PLACE = re.compile(
     r"site|place|country|state|province|county|district|municipality|city|town|village|school"
     r"|hospital|clinic|corridor|area|unit|no|nr|number|row|index|column \d+"
 )
-_TIME = re.compile(r"year|month|(.* )?date( .*)?")
+_TIME = re.compile(
+    r"year|yr|month|quarter|time|(time )?period|wave|année|año|ano|jahr|(.* )?date( .*)?"
+)
 _DATE_CELL = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./-]\d\d?[./-]\d{2,4}")
 _PADDED_CELL = re.compile(r"0\d+")
+_FLAG_COLUMN = re.compile(r"column \d+|(.* )?flags?( .*)?")
+_FLAG_CELL = re.compile(f"({FLAGS})?")
 _COORDINATES = {
-    Role.LATITUDE: re.compile(r"(.* )?(lat|latitude)( deg(rees)?)?"),
-    Role.LONGITUDE: re.compile(r"(.* )?(lon|lng|longitude)( deg(rees)?)?|long"),
+    Role.LATITUDE: re.compile(r"(.* )?(lat|latitude)( deg(rees)?)?|intptlat"),
+    Role.LONGITUDE: re.compile(r"(.* )?(lon|lng|longitude)( deg(rees)?)?|long|intptlong?"),
 }
 # Narrow on purpose: "birth weight" and "cost of living" are covariates.
 _PLANNING = {
@@ -31,7 +39,7 @@ _PLANNING = {
     Role.MAY_HOST: re.compile(r"(can|may) ?host|(is )?(a )?candidate"),
     Role.TARGET: re.compile(r"(is )?(a )?target"),
     Role.ESTIMATE: re.compile(r"((pilot|effect) )?estimate"),
-    Role.STD_ERROR: re.compile(r"(expected )?(std|standard) ?err(or)?"),
+    Role.STD_ERROR: re.compile(r"(expected )?(std|standard) ?err(or)?|se"),
 }
 
 
@@ -39,12 +47,20 @@ def suggest_scenario(table: SiteTable) -> Scenario:
     """The window's starting point, where the user sees every guess and can change it."""
     scenario = plain_scenario(table)
     taken = {scenario.id_column, scenario.label_column}
+    for column in table.columns:
+        role = planning_role(column)
+        if role and column.name not in taken and getattr(scenario, role) is None:
+            scenario = with_role(table, scenario, column.name, role)
+    return scenario
+
+
+def planning_role(column: Column) -> Role | None:
+    """The role that the column's name suggests, if its cells suit it."""
     for role, pattern in _PLANNING.items():
         kind = Kind.YES_NO if role in (Role.MAY_HOST, Role.TARGET) else Kind.NUMBER
-        column = _first_named(table, pattern, kind)
-        if column is not None and column not in taken:
-            scenario = with_role(table, scenario, column, role)
-    return scenario
+        if pattern.fullmatch(_words(column)) and column.kind is kind:
+            return role
+    return None
 
 
 def plain_scenario(table: SiteTable, id_column: str | None = None) -> Scenario:
@@ -64,12 +80,14 @@ def plain_scenario(table: SiteTable, id_column: str | None = None) -> Scenario:
 
 
 def why_not_a_covariate(column: Column) -> str | None:
-    if not (column.cells != "").any():
+    if not any(column.cells):
         return "it is empty"
     if _is_code(column):
         return "it holds codes"
-    if _is_time(column):
+    if holds_dates(column):
         return "it holds dates"
+    if _FLAG_COLUMN.fullmatch(_words(column)) and all(map(_FLAG_CELL.fullmatch, column.cells)):
+        return "it holds statistical flags"
     if column.kind is Kind.CATEGORY:
         levels = len(column.levels)
         if levels == 0:
@@ -85,17 +103,15 @@ def _words(column: Column) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-def _first_named(
-    table: SiteTable, pattern: re.Pattern[str], kind: Kind = Kind.NUMBER
-) -> str | None:
+def _first_named(table: SiteTable, pattern: re.Pattern[str]) -> str | None:
     for column in table.columns:
-        if pattern.fullmatch(_words(column)) and column.kind is kind:
+        if pattern.fullmatch(_words(column)) and column.kind is Kind.NUMBER:
             return column.name
     return None
 
 
 def _variety(column: Column) -> float:
-    return len(set(column.cells)) / len(column.cells)
+    return column.distinct / len(column.cells)
 
 
 def _is_code(column: Column) -> bool:
@@ -105,7 +121,7 @@ def _is_code(column: Column) -> bool:
     return all(map(str.isdecimal, sample)) and any(map(_PADDED_CELL.fullmatch, sample))
 
 
-def _is_time(column: Column) -> bool:
+def holds_dates(column: Column) -> bool:
     first = next(filter(None, column.cells), "")
     return bool(_TIME.fullmatch(_words(column)) or _DATE_CELL.fullmatch(first))
 
@@ -122,13 +138,13 @@ def _find_id(table: SiteTable) -> Column | None:
     """The column meant as the key, even if it repeats: that is a fault to report, not to dodge."""
     first = table.columns[0]
     codes = [c for c in table.columns if _is_code(c) or (c is first and _numbers_the_sites(c))]
-    texts = [c for c in table.columns if c.kind is Kind.CATEGORY and not _is_time(c)]
+    texts = [c for c in table.columns if c.kind is Kind.CATEGORY and not holds_dates(c)]
     named_id = [column for column in codes if _words(column) == "id"]
     varied_codes = sorted((c for c in codes if _variety(c) > 0.8), key=_variety, reverse=True)
     varied_texts = [c for c in texts if _variety(c) > (0.5 if c is first else 0.8)]
     if found := named_id + varied_codes + varied_texts:
         return found[0]
-    has_years = any(map(_is_time, table.columns))
+    has_years = any(map(holds_dates, table.columns))
     names_sites = _PLACE.fullmatch(_words(first)) or _NAME.fullmatch(_words(first))
     return first if first in codes + texts and (has_years or names_sites) else None
 
@@ -144,7 +160,7 @@ def _find_label(table: SiteTable, key: Column | None) -> Column | None:
         found += [
             column
             for column in texts
-            if not (_is_code(column) or _is_time(column))
+            if not (_is_code(column) or holds_dates(column))
             and (_variety(column) > 0.9 or len(column.levels) > _MOST_LEVELS)
         ]
     return found[0] if found else None

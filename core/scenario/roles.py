@@ -16,6 +16,7 @@ class Role(StrEnum):
     ID = "id_column"
     NAME = "label_column"
     NUMBER = Kind.NUMBER.value
+    LOGARITHM = "logarithm"
     CATEGORY = Kind.CATEGORY.value
     YES_NO = Kind.YES_NO.value
     WEIGHT = "weight_column"
@@ -29,7 +30,13 @@ class Role(StrEnum):
     IGNORED = "ignored"
 
 
-COVARIATE_ROLES = (Role.NUMBER, Role.CATEGORY, Role.YES_NO)
+# Each with the way in which its column is read.
+COVARIATE_ROLES = {
+    Role.NUMBER: Kind.NUMBER,
+    Role.LOGARITHM: Kind.NUMBER,
+    Role.CATEGORY: Kind.CATEGORY,
+    Role.YES_NO: Kind.YES_NO,
+}
 _MARKING_ROLES = (Role.MAY_HOST, Role.TARGET)
 _SINGLE_ROLES: list[Role] = [r for r in Role if r not in (*COVARIATE_ROLES, Role.IGNORED)]
 
@@ -41,7 +48,11 @@ def _holder(role: Role, column: str) -> Marked | str:
 def roles_of(scenario: Scenario, column: str) -> list[Role]:
     """Usually one role; the command line can give a column several."""
     roles = [role for role in _SINGLE_ROLES if getattr(scenario, role) == _holder(role, column)]
-    roles += [Role(c.kind) for c in scenario.covariates if c.column == column]
+    roles += [
+        Role.LOGARITHM if c.logarithm else Role(c.kind)
+        for c in scenario.covariates
+        if c.column == column
+    ]
     return roles or [Role.IGNORED]
 
 
@@ -54,7 +65,10 @@ def with_role(table: SiteTable, scenario: Scenario, column: str, role: Role) -> 
     if role in COVARIATE_ROLES:
         before = next((c for c in scenario.covariates if c.column == column), None)
         importance = before.importance if before else 1.0
-        covariates.append(Covariate(column=column, kind=Kind(role), importance=importance))
+        kind, logarithm = COVARIATE_ROLES[role], role is Role.LOGARITHM
+        covariates.append(
+            Covariate(column=column, kind=kind, importance=importance, logarithm=logarithm)
+        )
     elif role is not Role.IGNORED:
         changes[role] = _holder(role, column)
     names = table.names

@@ -1,6 +1,6 @@
 """Every choice the user made, and nothing else."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo
@@ -9,7 +9,7 @@ from core.data.matrix import DistanceMatrix
 from core.data.table import Kind
 from core.scenario.rules import MAX_COUNT, CannotHost, MustHost, Quota, Rule
 from core.scenario.subsets import Listed, Subset
-from core.scenario.value import Value
+from core.value import Value
 
 MissingPolicy = Literal["refuse", "drop", "median"]
 Metric = Literal["euclidean", "mahalanobis", "diagonal", "manhattan", "structural", "matrix"]
@@ -36,6 +36,7 @@ class Covariate(Value):
     column: str
     kind: Kind
     importance: float = Field(default=1.0, ge=0, le=1e12)
+    logarithm: bool = False
 
 
 class Scenario(Value):
@@ -49,6 +50,7 @@ class Scenario(Value):
     estimate_column: str | None = None
     std_error_column: str | None = None
     missing: MissingPolicy = "refuse"
+    missing_in: tuple[tuple[str, MissingPolicy], ...] = ()  # columns with a policy of their own
 
     k: int = Field(default=5, ge=1, le=MAX_COUNT)
     # None stands for every site.
@@ -107,6 +109,21 @@ class Scenario(Value):
             c.replace(importance=importance) if c.column == column else c for c in self.covariates
         )
         return self.replace(covariates=tuple(covariates))
+
+    def with_logarithm(self, columns: Iterable[str]) -> Self:
+        names = set(columns)
+        logged = (c.replace(logarithm=True) if c.column in names else c for c in self.covariates)
+        return self.replace(covariates=tuple(logged))
+
+    def missing_policy(self, column: str) -> MissingPolicy:
+        return dict(self.missing_in).get(column, self.missing)
+
+    def with_missing_policy(self, column: str | None, policy: MissingPolicy) -> Self:
+        """For one column, or with None for every column."""
+        if column is None:
+            return self.replace(missing=policy, missing_in=())
+        policies = dict(self.missing_in) | {column: policy}
+        return self.replace(missing_in=[p for p in policies.items() if p[1] != self.missing])
 
     def with_ids_renamed(self, new_ids: Mapping[str, str]) -> Self:
         def renamed(part: object) -> object:

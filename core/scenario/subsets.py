@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from core.data.table import Kind
-from core.scenario.value import Value
+from core.value import Value
 from core.words import exact
 
 Operator = Literal["eq", "ge", "le"]

@@ -15,8 +15,8 @@ def _session() -> Iterator[tuple[Any, Any]]:
         import gurobipy
     except ImportError:
         raise SolverError(
-            "Gurobi is not installed. Choose another engine, or add the gurobipy package "
-            "to PilotSites' environment."
+            "Gurobi is not installed. Choose another engine, or install PilotSites "
+            "from its source with the gurobi extra."
         ) from None
     try:
         with gurobipy.Env(params={"OutputFlag": 0}) as environment:

@@ -190,3 +190,17 @@ def test_one_scenario_of_a_project_is_solved_and_the_others_are_kept(solve, save
     assert (status, answer["selected"]) == (0, ["B"])
     assert [len(one.findings.selected) for one in load_project(saved).scenarios] == [2, 1]
     assert "Choose among “Main”" in solve(saved, "--scenario", "x")[2]
+
+
+def test_a_raw_download_is_prepared_by_options(solve, write):
+    panel = write(
+        "Name,State,Year,x\nA,P,1,9\nA,P,2,2\nA,Q,2,-999\nB,P,2,\nC,P,2,7\nD,P,2,9\nTotal,,2,18\n"
+    )
+    assert "Try --keep Year 2." in solve(panel)[2]
+    options = ["--keep", "Year", 2, "--drop", "Name", "Total", "--id", "Name"]
+    assert "Try --second-id State." in solve(panel, *options)[2]
+    options += ["--second-id", "State", "--no-value", "x", -999, "--set", "B, P", "x", 3]
+    costs = write("Name;State;Cost\nA;P;1\nB;P;9\nC;P;9\nD;P;9\n", "costs.csv")
+    options += ["--missing-in", "x", "drop", "--log", "x", "--join", costs, "--cost", "Cost"]
+    _, answer, _ = solve(panel, *options, "--budget", 5, "--json")
+    assert (answer["selected"], answer["sites"], answer["covariates"]) == (["A, P"], 4, ["x"])

@@ -85,7 +85,7 @@ def test_an_ambiguous_file_is_asked_about(user, write):
 
     user.will_answer(write("Site;Size\nA;1,234\nB;950\n"), means_thousands)
     user.click(user.window.start_page.open_table)
-    assert user.window.steps.data_tab.roles.item(1, 2).text() == "950 to 1,234"
+    assert user.window.steps.data_tab.roles.item(1, 3).text() == "950 to 1,234"
 
 
 def test_a_bad_file_leaves_the_open_project_untouched(with_towns, write):

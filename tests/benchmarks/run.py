@@ -10,7 +10,7 @@ from functools import partial
 
 from core import workflow
 from core.words import percent_at_most
-from tests.benchmarks import peers, problems, start_up
+from tests.benchmarks import loading, peers, problems, start_up
 from tests.samples import california
 
 BEST_KNOWN = {25: 5925.949686, 50: 5338.877226}
@@ -118,13 +118,29 @@ def national(unit):
         )
 
 
+def reading(_):
+    for name, marks in (("decimal points", ",."), ("decimal commas", ";,")):
+        ratio = loading.ratio(*marks)
+        problem = f"Loading 200,000 × 30 cells of CSV, {name}"
+        yield problem, "5 times pandas.read_csv", f"{ratio:.1f} times", ratio <= 5
+
+
 def window(_):
     ratio = start_up.ratio()
     yield "Start-up", "1.5 times a bare script", f"{ratio:.2f} times", ratio <= 1.5
 
 
 def main(wanted):
-    groups = [paper_sized, districts, or_library, first_answers, counties, national, window]
+    groups = [
+        paper_sized,
+        districts,
+        or_library,
+        first_answers,
+        counties,
+        national,
+        reading,
+        window,
+    ]
     if unknown := set(wanted) - {group.__name__ for group in groups}:
         sys.exit(f"No group {unknown.pop()}. Choose among: {' '.join(g.__name__ for g in groups)}")
     unit = peers.textbook_seconds(*california(k=5))
@@ -132,7 +148,7 @@ def main(wanted):
     for group in groups:
         if wanted and group.__name__ not in wanted:
             continue
-        if group not in (districts, national, window) and not problems.DATA.is_dir():
+        if group not in (districts, national, reading, window) and not problems.DATA.is_dir():
             print(f"| {group.__name__} | | skipped: the data in ../shared are not here | |")
             continue
         for *cells, met in group(unit):

@@ -2,8 +2,8 @@ import pytest
 
 from core import workflow
 from core.data.reading import read_table
+from core.project.changing import with_data
 from core.project.project import Project
-from core.project.refit import refit
 from core.scenario.rules import Budget, CannotHost, MustHost, PerDivision, Quota
 from core.scenario.subsets import Condition, Marked
 from tests.samples import TOWNS, towns
@@ -14,7 +14,7 @@ def replace_with(write):
     def replace_with(text, **settings):
         table, scenario = towns(**settings)
         project = Project.of(table, scenario, workflow.solve(table, scenario))
-        return refit(project, read_table(write(text)))
+        return with_data(project, read_table(write(text)))
 
     return replace_with
 

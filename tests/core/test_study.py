@@ -35,7 +35,7 @@ def test_numbers_are_standardised_and_the_rest_are_not():
         ({"x": [1, 2, "about 3", 4]}, r"“x” is not a number for C \(“about 3”\)"),
         ({"x": ["10%", "20%", 0.3, "40%"]}, "“x” lacks the % sign .* for C"),
         ({"x": [1, 2, "..", 4]}, "“x” is missing for C"),
-        ({"x": [1, 2, -666666666, 4]}, "“x” is not a number for C"),
+        ({"x": [1, 2, -666666666, 4]}, "“x” is missing for C"),
         ({"x": [1, 2, 3, 4], "Cost": [5, -5, 5, 6]}, "“Cost” is negative for B"),
         ({"Site": "A", "x": [2]}, "only one site"),
     ],

@@ -1,0 +1,1 @@
+"""Changing the open project's data: the menu and its dialogs."""

@@ -1,0 +1,68 @@
+"""Reading a file in the background, and asking whatever it leaves open."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+from PySide6.QtWidgets import QWidget
+
+from app import dialogs
+from app.files.reading_dialog import ReadingDialog
+from app.tasks import TaskRunner
+from core.cancel import CancelToken
+from core.data.reading import ReadOptions, Source, read_table
+from core.data.table import SiteTable
+from core.errors import AmbiguousFileError, LayoutError, PilotSitesError
+
+T = TypeVar("T")
+
+
+class Loader(TaskRunner):
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+        self.origins: WeakKeyDictionary[SiteTable, tuple[Source, ReadOptions]] = WeakKeyDictionary()
+
+    def load(
+        self,
+        source: Source,
+        read: Callable[[ReadOptions, CancelToken], T],
+        on_done: Callable[[T], object],
+        options: ReadOptions | None = None,
+    ) -> None:
+        options = options or ReadOptions()
+
+        def explain(error: PilotSitesError) -> None:
+            if better := self._ask(source, options, error):
+                self.load(source, read, on_done, better)
+
+        self.start(lambda task: read(options, task.cancel), on_done, explain)
+
+    def load_table(
+        self,
+        source: Source,
+        use: Callable[[SiteTable], T],
+        on_done: Callable[[T], object],
+        options: ReadOptions | None = None,
+    ) -> None:
+        """`use` also runs in the background."""
+
+        def read(options: ReadOptions, cancel: CancelToken) -> T:
+            table = read_table(source, options, cancel)
+            self.origins[table] = source, options
+            return use(table)
+
+        self.load(source, read, on_done, options)
+
+    def _ask(
+        self, source: Source, tried: ReadOptions, error: PilotSitesError
+    ) -> ReadOptions | None:
+        if isinstance(error, AmbiguousFileError):
+            answer: Any = dialogs.ask_how_to_read(self._window, error)
+            return None if answer is None else replace(tried, **{error.option: answer})
+        if not isinstance(error, LayoutError):
+            dialogs.show_error(self._window, error)
+        elif dialogs.offer_to_adjust(self._window, error):
+            return ReadingDialog(self._window, source, tried).ask()
+        return None

@@ -1,0 +1,107 @@
+"""Telling how a text file stores its letters."""
+
+import codecs
+import io
+import re
+from functools import partial
+from itertools import islice
+
+import charset_normalizer
+
+from core.errors import InputError
+from core.words import quoted
+
+NOT_TEXT = "It is not a table of text. Save it from Excel as “CSV UTF-8” or as a workbook."
+_LATIN = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1254": "Turkish",
+    "cp1257": "Baltic",
+    "mac_roman": "Western European, Mac",
+    "cp850": "Western European, DOS",
+}
+_OTHER = {
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+}
+ENCODINGS = {"utf-8": "Unicode, UTF-8", "utf-16": "Unicode, UTF-16", **_LATIN, **_OTHER}
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE = 200_000
+_PUNCTUATION = "’‘“”«»–—…·°€£\xa0"
+
+
+def find_encoding(data: bytes) -> tuple[str, list[str]]:
+    """The encoding, and a notice if it had to be guessed."""
+    if evident := _evident_encoding(data):
+        return evident, []
+    stream = io.BytesIO(data)
+    blocks = iter(lambda: stream.read(_SAMPLE) + stream.readline(1_000), b"")
+    sample = b"\n".join(islice((block for block in blocks if not block.isascii()), 5))
+    encoding = _legacy_encoding(sample)
+    text = sample.decode(encoding, "replace")
+    example = next((cell for cell in re.split(r'[,;|\t\r\n"]', text) if not cell.isascii()), "")
+    return encoding, [
+        f"The file does not say how its letters are stored. It was read as {ENCODINGS[encoding]} "
+        f"({encoding}), which gives {quoted(example.strip())}. If that is wrong, choose another "
+        "encoding."
+    ]
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if max(even, odd) > 10 * min(even, odd) + min(len(data), _SAMPLE) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if even or odd:
+        raise InputError(NOT_TEXT)
+    try:
+        for _ in codecs.iterdecode(iter(partial(io.BytesIO(data).read, _SAMPLE), b""), "utf-8"):
+            pass
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _legacy_encoding(sample: bytes) -> str:
+    # Detectors need more text than a few accented names. Accents that stand alone among plain
+    # letters are Latin; other scripts fill whole words.
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    pieces = re.findall(rb"[\x40-\xff]+", sample)
+    # Digits and separators between the words look like noise to the detector.
+    words = b" ".join(islice((piece for piece in pieces if not piece.isascii()), 5_000))
+    if sum(runs) >= 1.6 * len(runs):
+        guess = charset_normalizer.from_bytes(words, cp_isolation=list(_OTHER)).best()
+        if guess is not None and guess.encoding in _OTHER:
+            return guess.encoding
+    return min(_LATIN, key=lambda encoding: _oddities(words.decode(encoding, "replace")))
+
+
+def _oddities(text: str) -> int:
+    """Signs inside words and capitals after small letters, which a wrong code page leaves."""
+    total = text.count("\ufffd") * 1_000
+    for before, letter, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
+        if letter.isascii():
+            continue
+        if letter.isalpha():
+            total += (letter.isupper() and before.islower()) or letter in "ªºµƒ"
+        elif letter in _PUNCTUATION:
+            total += letter not in "’–·\xa0" and before.isalpha() and after.isalpha()
+        else:
+            total += letter != "²" and (before.isalpha() or after.isalpha())
+    return total

@@ -1,0 +1,111 @@
+"""Matching the rows of a second table to the sites, by id."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Indices, Texts
+from core.data.table import SiteTable, fold
+from core.errors import InputError
+from core.preparation.changes import Join, JoinedColumn
+from core.words import count, listing, quoted
+
+Ids = Sequence[str] | Texts
+_ROWS_COMPARED = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Matches:
+    rows: Indices  # of the second table, for each site; -1 for none
+    loose: int  # how many needed case, spaces or leading zeros to be overlooked
+    ours_only: list[str]
+    theirs_only: list[str]
+
+    @property
+    def found(self) -> int:
+        return int(np.count_nonzero(self.rows >= 0))
+
+    def sentences(self, most: int = 6) -> list[str]:
+        found = f"{count(self.found, 'site')} matched"
+        if self.loose:
+            found += f", {self.loose:,} of them by overlooking case, spaces or leading zeros"
+        lists = {"Not in that file": self.ours_only, "Only in that file": self.theirs_only}
+        return [
+            f"{found}.",
+            *(
+                f"{title} ({len(ids):,}): {listing(ids, most)}."
+                for title, ids in lists.items()
+                if ids
+            ),
+        ]
+
+
+def _loosely(text: str) -> str:
+    text = fold(text)
+    return text.lstrip("0") or "0" if text.isdecimal() else text
+
+
+def match(ours: Ids, theirs: Ids) -> Matches:
+    """Exact ids first. A loose match counts only where it is the only one on both sides."""
+    exact = {text: row for row, text in enumerate(theirs) if text}
+    rows = np.array([exact.get(text, -1) for text in ours], np.intp)
+    taken = set(rows.tolist())
+    wanted = _unique(ours, lambda row: rows[row] < 0)
+    spare = _unique(theirs, lambda row: row not in taken)
+    loose = wanted.keys() & spare.keys()
+    for key in loose:
+        rows[wanted[key]] = spare[key]
+    taken = set(rows.tolist())
+    return Matches(
+        rows,
+        len(loose),
+        [text for text, row in zip(ours, rows, strict=True) if row < 0],
+        [text for row, text in enumerate(theirs) if text and row not in taken],
+    )
+
+
+def _unique(ids: Ids, is_open: Callable[[int], bool]) -> dict[str, int]:
+    keys = {row: _loosely(text) for row, text in enumerate(ids) if text and is_open(row)}
+    times = Counter(keys.values())
+    return {key: row for row, key in keys.items() if times[key] == 1}
+
+
+def likeliest_key(table: SiteTable, on: str, other: SiteTable) -> str:
+    """The column of `other` that holds most of the ids in `on`; a namesake wins over any."""
+    known = set(map(_loosely, table[on].cells)) - {""}
+
+    def likelihood(name: str) -> tuple[bool, int]:
+        shared = len(known & set(map(_loosely, other[name].cells[:_ROWS_COMPARED])))
+        return shared > 0 and fold(name) == fold(on), shared
+
+    return max(other.names, key=likelihood)
+
+
+def plan_join(table: SiteTable, on: str, other: SiteTable, key: str) -> tuple[Join, Matches]:
+    ids = other[key].cells
+    if repeated := [quoted(text) for text, times in Counter(ids).items() if text and times > 1]:
+        raise InputError(
+            f"In {quoted(other.source)}, {quoted(key)} repeats {listing(repeated)}. "
+            "Keep one row for each site there, or match by another column."
+        )
+    matches = match(table[on].cells, ids)
+    found = matches.rows >= 0
+    if not found.any():
+        raise InputError(
+            f"Nothing in {quoted(key)} of {quoted(other.source)} matches {quoted(on)}, which holds "
+            f"{listing(map(quoted, table[on].cells[:3]))}. Match by other columns."
+        )
+    columns = [
+        JoinedColumn(name=c.name, cells=tuple(c.cells), decimal_mark=c.decimal_mark)
+        for c in other.columns
+        if c.name != key
+        and not (
+            c.name in table.names
+            and np.array_equal(table[c.name].cells[found], c.cells[matches.rows[found]])
+        )
+    ]
+    if not columns:
+        raise InputError(f"{quoted(other.source)} has no column that the table lacks.")
+    return Join(source=other.source, on=on, ids=tuple(ids), columns=tuple(columns)), matches
