@@ -3,6 +3,7 @@
 PuLP's own `solve` blocks, cannot be cancelled and reports a timed-out run as optimal.
 """
 
+import errno
 import math
 import os
 import re
@@ -13,9 +14,10 @@ from pulp.apis import coin_api
 
 from core.errors import SolverError
 from core.solvers.backend import Job, Outcome
-from core.solvers.process import ChildProcess
+from core.solvers.process import HIGHS_SWITCH, ChildProcess
 
 CBC_PATH_VARIABLE = "PILOTSITES_CBC"
+BUNDLED_CBC = Path(coin_api.pulp_cbc_path + (".exe" if os.name == "nt" else "")).resolve()
 
 _SOLUTION = "solution.txt"
 _BOUND = re.compile(r"(?:Continuous objective value is|best possible) (\d[\d.e+-]*)")
@@ -31,16 +33,16 @@ class Cbc:
 
     @property
     def _path(self) -> Path:
-        bundled = coin_api.pulp_cbc_path + (".exe" if os.name == "nt" else "")
-        return Path(os.environ.get(CBC_PATH_VARIABLE) or bundled).resolve()
+        return Path(os.environ.get(CBC_PATH_VARIABLE) or BUNDLED_CBC).resolve()
 
     def check(self) -> None:
         try:
             with ChildProcess([str(self._path), "-quit"], self._path.parent) as process:
                 if any("CBC" in line for line in process.lines() if line):
                     return
-        except OSError:
-            pass
+        except OSError as error:
+            if errno.errorcode.get(error.errno or 0) == "EBADARCH":  # a code that only macOS has
+                raise SolverError("The CBC solver needs Rosetta, which this Mac lacks.") from None
         cause = "does not run on this computer" if self._path.exists() else "is missing"
         raise SolverError(
             f"The CBC solver {cause}. To use it, install PilotSites again "
@@ -63,10 +65,11 @@ class Highs:
         """HiGHS also checks the rules, so nothing gets this far without it."""
 
     def run(self, job: Job) -> Outcome:
-        program = str(Path(__file__).with_name("highs_program.py"))
-        return _run(
-            [sys.executable, "-P", program, job.model.name, repr(job.cutoff), _SOLUTION], job
-        )
+        if getattr(sys, "frozen", False):  # sys.executable is PilotSites itself, not Python
+            program = [HIGHS_SWITCH]
+        else:
+            program = ["-P", str(Path(__file__).with_name("highs_program.py"))]
+        return _run([sys.executable, *program, job.model.name, repr(job.cutoff), _SOLUTION], job)
 
 
 def _run(command: list[str], job: Job) -> Outcome:

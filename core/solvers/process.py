@@ -1,6 +1,7 @@
 """A child process whose output arrives as it is written and which never outlives its owner."""
 
 import contextlib
+import ctypes
 import os
 import queue
 import signal
@@ -10,6 +11,10 @@ import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Self
+
+# The first argument that makes the frozen program act as highs_program.py. It is defined here so
+# that the program can look for it without loading a solver.
+HIGHS_SWITCH = "--as-highs"
 
 _GRACE_SECONDS = 0.25
 
@@ -74,6 +79,7 @@ def _start(
             stderr=subprocess.STDOUT,
             creationflags=subprocess.CREATE_NO_WINDOW,
         )
+        _guard(process.pid, cleanup)
         assert process.stdout is not None
         return process, process.stdout
     else:  # noqa: RET505 (type checkers skip a platform's branch only in this form)
@@ -97,9 +103,47 @@ def _start(
         return process, os.fdopen(ours, "rb")
 
 
-def _guard(pid: int, cleanup: contextlib.ExitStack) -> None:
-    """If we are killed, this pipe closes, and the shell that waits on it kills the child."""
-    command = ["/bin/sh", "-c", f"read _; kill -9 {pid}"]
-    guard = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
-    cleanup.enter_context(guard)
-    cleanup.callback(guard.kill)
+class _JobLimits(ctypes.Structure):
+    """Windows' JOBOBJECT_EXTENDED_LIMIT_INFORMATION, of which only the flags are set."""
+
+    _fields_ = (
+        ("time_limits", ctypes.c_int64 * 2),
+        ("flags", ctypes.c_uint32),
+        ("working_set_limits", ctypes.c_size_t * 2),
+        ("process_limit", ctypes.c_uint32),
+        ("affinity", ctypes.c_size_t),
+        ("priorities", ctypes.c_uint32 * 2),
+        ("io_counters", ctypes.c_uint64 * 6),
+        ("memory_limits", ctypes.c_size_t * 4),
+    )
+
+
+if sys.platform == "win32":
+    _EXTENDED_LIMITS = 9
+    _KILL_ON_CLOSE = 0x2000
+    _SET_QUOTA_AND_TERMINATE = 0x0101
+
+    def _guard(pid: int, cleanup: contextlib.ExitStack) -> None:
+        """If we are killed, our handle on this job closes, and Windows kills the child in it.
+
+        Where Windows refuses a step, the later ones fail harmlessly and the child runs unguarded.
+        """
+        kernel, handle = ctypes.WinDLL("kernel32"), ctypes.c_void_p
+        kernel.CreateJobObjectW.restype = kernel.OpenProcess.restype = handle
+        job = handle(kernel.CreateJobObjectW(None, None))
+        cleanup.callback(kernel.CloseHandle, job)
+        limits = _JobLimits(flags=_KILL_ON_CLOSE)
+        size = ctypes.sizeof(limits)
+        kernel.SetInformationJobObject(job, _EXTENDED_LIMITS, ctypes.byref(limits), size)
+        child = handle(kernel.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, pid))
+        kernel.AssignProcessToJobObject(job, child)
+        kernel.CloseHandle(child)
+
+else:
+
+    def _guard(pid: int, cleanup: contextlib.ExitStack) -> None:
+        """If we are killed, this pipe closes, and the shell that waits on it kills the child."""
+        command = ["/bin/sh", "-c", f"read _; kill -9 {pid}"]
+        guard = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+        cleanup.enter_context(guard)
+        cleanup.callback(guard.kill)
