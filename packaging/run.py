@@ -4,6 +4,7 @@ python packaging/run.py [ARGUMENTS]        start; arguments go to `pilotsites`
 python packaging/run.py test [ARGUMENTS]   run the tests; arguments go to pytest
 python packaging/run.py lint               check style, types and the direction of imports
 python packaging/run.py benchmark [GROUPS] measure the solver
+python packaging/run.py installer          build this system's installer into dist/
 """
 
 from __future__ import annotations
@@ -19,9 +20,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv"
-PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-STAMP = ENVIRONMENT / "installed.txt"
-EXTRA_FOR_TASK = {"test": "dev", "lint": "dev", "benchmark": "benchmark"}
+# Installers are built apart, so that no development tool can end up inside one.
+INSTALLER_ENVIRONMENT = ROOT / "build" / "environment"
+EXTRA_FOR_TASK = {"test": "dev", "lint": "dev", "benchmark": "benchmark", "installer": "installer"}
 
 # What Qt loads on Linux, and the Debian or Ubuntu package that holds each library.
 QT_LIBRARIES = {
@@ -32,6 +33,7 @@ QT_LIBRARIES = {
     "libfontconfig.so.1": "libfontconfig1",
     "libglib-2.0.so.0": "libglib2.0-0",
     "libwayland-cursor.so.0": "libwayland-cursor0",
+    "libwayland-egl.so.1": "libwayland-egl1",
     "libxcb-cursor.so.0": "libxcb-cursor0",
     "libxcb-icccm.so.4": "libxcb-icccm4",
     "libxcb-image.so.0": "libxcb-image0",
@@ -43,6 +45,11 @@ QT_LIBRARIES = {
     "libxcb-xfixes.so.0": "libxcb-xfixes0",
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+}
+# The programs that a task needs on Linux, and the package that holds each.
+TOOLS_FOR_TASK = {
+    "test": {"Xvfb": "xvfb", "xauth": "xauth"},
+    "installer": {"objdump": "binutils", "dpkg-shlibdeps": "dpkg-dev"},
 }
 
 
@@ -60,19 +67,21 @@ def can_load(library: str) -> bool:
     return True
 
 
-def missing_system_packages(for_tests: bool) -> list[str]:
+def missing_system_packages(task: str) -> list[str]:
     missing = [package for library, package in QT_LIBRARIES.items() if not can_load(library)]
     if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
         missing.append("fonts-dejavu-core")
     if importlib.util.find_spec("ensurepip") is None:
         missing.append(f"python3.{sys.version_info.minor}-venv")
-    if for_tests:
-        missing += [program.lower() for program in ("Xvfb", "xauth") if not shutil.which(program)]
-    return missing
+    python = f"libpython3.{sys.version_info.minor}"  # Debian's Python comes without its library
+    if task == "installer" and sys.base_prefix == "/usr" and not can_load(f"{python}.so.1.0"):
+        missing.append(python)
+    tools = TOOLS_FOR_TASK.get(task, {})
+    return missing + [package for program, package in tools.items() if not shutil.which(program)]
 
 
-def install_system_packages(for_tests: bool) -> None:
-    missing = missing_system_packages(for_tests) if sys.platform == "linux" else []
+def install_system_packages(task: str) -> None:
+    missing = missing_system_packages(task) if sys.platform == "linux" else []
     if not missing:
         return
     names = " ".join(missing)
@@ -86,44 +95,64 @@ def install_system_packages(for_tests: bool) -> None:
     run(*apt, "install", "--yes", "--no-install-recommends", *missing)
 
 
-def install_project(extra: str) -> None:
-    """Does nothing once done, until the dependencies change or the folder moves."""
-    recipe = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    installed = STAMP.read_text().split() if STAMP.exists() else []
-    if recipe in installed and (extra in installed or not extra):
+def install_nsis() -> None:
+    usual_place = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS", "makensis.exe")
+    if shutil.which("makensis") or usual_place.exists():
         return
+    if shutil.which("choco"):
+        run("choco", "install", "nsis", "--yes", "--no-progress")
+    elif shutil.which("winget"):
+        run("winget", "install", "--exact", "--id", "NSIS.NSIS")
+    else:
+        sys.exit("Building the installer needs NSIS 3.08 or newer. Install it and run this again.")
+
+
+def install_project(environment: Path, extra: str) -> Path:
+    """The folder of programs. Installs nothing until dependencies change or the folder moves."""
+    programs = environment / ("Scripts" if os.name == "nt" else "bin")
+    stamp = environment / "installed.txt"
+    recipe = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    installed = stamp.read_text().split() if stamp.exists() else []
+    if recipe in installed and (extra in installed or not extra):
+        return programs
     print("Setting up PilotSites. This takes a few minutes, once.", file=sys.stderr)
     if recipe not in installed:
-        run(sys.executable, "-m", "venv", "--clear", ENVIRONMENT)
+        run(sys.executable, "-m", "venv", "--clear", environment)
         installed = [recipe]
     target = f".[{extra}]" if extra else "."
-    run(PROGRAMS / "python", "-m", "pip", "install", "--quiet", "--editable", target)
-    STAMP.write_text(" ".join([*installed, extra]))
+    run(programs / "python", "-m", "pip", "install", "--quiet", "--editable", target)
+    stamp.write_text(" ".join([*installed, extra]))
+    return programs
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script is the one that meets old Pythons)
         sys.exit("PilotSites needs Python 3.11 or newer. Install it and run this again.")
     task = arguments[0] if arguments and arguments[0] in EXTRA_FOR_TASK else "start"
-    install_system_packages(for_tests=task == "test")
-    install_project(EXTRA_FOR_TASK.get(task, ""))
+    install_system_packages(task)
+    environment = INSTALLER_ENVIRONMENT if task == "installer" else ENVIRONMENT
+    programs = install_project(environment, EXTRA_FOR_TASK.get(task, ""))
+    if task == "installer":
+        if os.name == "nt":
+            install_nsis()
+        return subprocess.call([programs / "python", ROOT / "packaging" / "installer" / "build.py"])
     if task == "lint":
-        run(PROGRAMS / "ruff", "check", ".")
-        run(PROGRAMS / "ruff", "format", "--check", ".")
-        run(PROGRAMS / "mypy")
-        run(PROGRAMS / "lint-imports", "--no-cache")
+        run(programs / "ruff", "check", ".")
+        run(programs / "ruff", "format", "--check", ".")
+        run(programs / "mypy")
+        run(programs / "lint-imports", "--no-cache")
         return 0
     if task == "test":
-        return subprocess.call([PROGRAMS / "python", "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([programs / "python", "-m", "pytest", *arguments[1:]], cwd=ROOT)
     if task == "benchmark":
         command: list[str | Path] = [
-            PROGRAMS / "python",
+            programs / "python",
             "-m",
             "tests.benchmarks.run",
             *arguments[1:],
         ]
         return subprocess.call(command, cwd=ROOT)
-    program = subprocess.Popen([PROGRAMS / "pilotsites", *arguments])
+    program = subprocess.Popen([programs / "pilotsites", *arguments])
     while True:
         try:
             return program.wait()

@@ -1,0 +1,90 @@
+"""What goes into the frozen folder besides the imports that PyInstaller sees, and what does not."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path, PurePath
+
+import pulp
+from product import ROOT
+
+from core.solvers.command_solvers import BUNDLED_CBC
+
+# PyInstaller's record of a file: its place in the bundle, its source, and its kind.
+Entry = tuple[str, str, str]
+
+UNWANTED_MODULES = [
+    # Not ours to pass on: proprietary, or under the GPL.
+    *("gurobipy", "kmedoids", "readline"),
+    # PilotSites works offline. Without OpenSSL, hashlib uses Python's own code.
+    *("PySide6.QtNetwork", "ssl", "_ssl", "_hashlib"),
+    # Libraries mention these, on paths that PilotSites never takes.
+    *("curses", "_curses", "sqlite3", "_sqlite3", "tkinter", "setuptools", "pkg_resources"),
+]
+
+# Qt needs these on X11, and many desktops lack them. Other system libraries stay the system's,
+# because they have to match its drivers, fonts and themes.
+UNCOMMON_LINUX_LIBRARIES = [
+    f"libxcb-{name}.so*" for name in ("cursor", "icccm", "image", "keysyms", "render-util", "util")
+]
+
+# Qt's plugins by kind, with a pattern for the ones that a desktop needs.
+_QT_PLUGINS = {
+    "iconengines": "svg",
+    "imageformats": "svg|jpeg|ico",
+    "platforminputcontexts": "compose|ibus",
+    "platforms": "xcb|wayland|windows|cocoa|offscreen",
+    "platformthemes": "gtk3|portal",
+    "styles": "",
+    "wayland-decoration-client": "",
+    "wayland-graphics-integration-client": "wayland-egl",  # no title bar on GNOME without it
+    "wayland-shell-integration": "xdg-shell",
+}
+_QT_PLUGIN = re.compile(r"PySide6/(?:Qt/)?plugins/(?P<kind>[^/]+)/(?P<name>.+)")
+_UNUSED = re.compile(
+    r"""
+      Qt6?(EglF|Network|Pdf|Qml|Quick|VirtualKeyboard|WlShell)  # only the dropped plugins use these
+    | PySide6/(Qt/)?translations/                               # the application is in English
+    | opengl32sw\.dll                                           # plots are drawn without OpenGL
+    | pyqtgraph/colors/maps/                                    # nor with ready-made colour maps
+    """,
+    re.VERBOSE,
+)
+
+
+def programs() -> list[tuple[str, str]]:
+    """This system's CBC, at the place where PuLP looks for it."""
+    packages = Path(pulp.__file__).resolve().parents[1]
+    return [(str(BUNDLED_CBC), str(BUNDLED_CBC.parent.relative_to(packages)))]
+
+
+def data_files() -> list[tuple[str, str]]:
+    """The manual, and each file of our own packages that is not code."""
+    files = [
+        (str(file), str(file.parent.relative_to(ROOT)))
+        for package in ("app", "core", "resources")
+        for file in sorted((ROOT / package).rglob("*"))
+        if file.is_file() and file.suffix not in (".py", ".pyc")
+    ]
+    return [*files, (str(ROOT / "docs"), "resources/manual")]
+
+
+def hidden_modules() -> list[str]:
+    """Ours may be imported by name, and pyreadstat's are imported from compiled code."""
+    from PyInstaller.utils.hooks import collect_submodules
+
+    return [
+        module
+        for package in ("app", "core", "resources", "pyreadstat")
+        for module in collect_submodules(package, on_error="raise")
+    ]
+
+
+def prune(entries: Sequence[Entry]) -> list[Entry]:
+    return [entry for entry in entries if is_needed(PurePath(entry[0]).as_posix())]
+
+
+def is_needed(place: str) -> bool:
+    if plugin := _QT_PLUGIN.match(place):
+        wanted = _QT_PLUGINS.get(plugin["kind"])
+        return wanted is not None and bool(re.search(wanted, plugin["name"]))
+    return not _UNUSED.search(place)

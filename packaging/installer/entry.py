@@ -1,0 +1,57 @@
+"""Where the frozen program starts."""
+
+import multiprocessing
+import os
+import sys
+import traceback
+
+
+def supply_missing_streams() -> None:
+    """A Windows program without a console has None for each."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: PTH123, SIM115
+
+
+def hide_bundle_from_children() -> None:
+    """CBC, a browser or a file manager must load the system's libraries, not ours.
+
+    This process is unaffected, since the loader read its search path at start-up.
+    """
+    if sys.platform == "linux":
+        for variable in ("LD_LIBRARY_PATH", "QT_PLUGIN_PATH", "QML2_IMPORT_PATH"):
+            os.environ.pop(variable, None)
+        if original := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
+            os.environ["LD_LIBRARY_PATH"] = original
+        # A copy of ourselves, such as HiGHS, then has to set the search path up anew.
+        os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"
+
+
+def run_highs(arguments: list[str]) -> int:
+    from core.solvers import highs_program
+
+    try:
+        highs_program.main(*arguments)
+    except Exception:  # left uncaught, it would open a dialog on Windows and wait
+        traceback.print_exc()
+        return 1
+    return 0
+
+
+def main() -> int:
+    multiprocessing.freeze_support()
+    supply_missing_streams()
+    hide_bundle_from_children()
+
+    from core.solvers.process import HIGHS_SWITCH
+
+    if sys.argv[1:2] == [HIGHS_SWITCH]:
+        return run_highs(sys.argv[2:])
+
+    from app.cli.main import main as run_command
+
+    return run_command()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,113 @@
+"""The third-party licences of what is really in the bundle.
+
+Every file is traced to its owner. One that cannot be traced stops the build.
+"""
+
+import re
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from contents import Entry
+from product import HERE, NAME, ROOT, WORK
+
+from core.solvers.command_solvers import BUNDLED_CBC
+
+PLACE = "resources/third-party-licences.txt"
+
+_TEXTS = HERE / "licence_texts"
+_OUR_FOLDERS = [ROOT / name for name in ("app", "core", "docs", "packaging", "resources")] + [WORK]
+_LICENCE_FILE = re.compile(r"\.dist-info/(licenses/|licen[cs]e|copying|notice)", re.IGNORECASE)
+_MICROSOFT_RUNTIME = re.compile(r"(api-ms-win|ucrtbase|vcruntime|msvcp).*\.dll", re.IGNORECASE)
+
+
+@dataclass(frozen=True, order=True)
+class Component:
+    title: str
+    files: tuple[Path, ...] = ()
+    remark: str = ""
+
+    def text(self) -> str:
+        texts = [self.remark, *(file.read_text("utf-8", "replace") for file in self.files)]
+        return "\n\n".join([f"{'=' * 80}\n{self.title}\n{'=' * 80}", *filter(None, texts)])
+
+
+def notice_for(entries: Iterable[Entry]) -> Entry:
+    """Write the notice, and return its own entry for the bundle."""
+    # Links and namespace packages have no file of their own.
+    sources = {Path(source) for _, source, kind in entries if kind != "SYMLINK" and source != "-"}
+    components = sorted(
+        {component for source in sources if (component := owner_of(source.resolve()))},
+        key=lambda component: component.title.lower(),
+    )
+    sections = [
+        (ROOT / "LICENSE").read_text("utf-8"),
+        f"That licence covers {NAME} itself. It comes with the following, each on its own terms:",
+        "\n".join(f"  {component.title}" for component in components),
+        *(component.text() for component in components),
+    ]
+    notice = WORK / Path(PLACE).name
+    notice.write_text("\n\n".join(sections), "utf-8")
+    return str(Path(PLACE)), str(notice), "DATA"
+
+
+def owner_of(file: Path) -> Component | None:
+    """None for a file of our own."""
+    if any(map(file.is_relative_to, _OUR_FOLDERS)):
+        return None
+    if file == BUNDLED_CBC:
+        remark = "Unmodified. Its source is at https://github.com/coin-or/Cbc."
+        return Component("CBC", (file.with_name("coin-license.txt"),), remark)
+    if distribution := _distributions_by_file().get(file):
+        return _python_package(distribution)
+    if _MICROSOFT_RUNTIME.fullmatch(file.name):
+        return Component("Microsoft C++ runtime", remark="Distributable code, © Microsoft.")
+    if _is_part_of_python(file):
+        return _python()
+    if sys.platform == "linux" and (component := _system_package(file)):
+        return component
+    raise LookupError(f"No licence is known for {file}. Leave it out, or teach {__file__}.")
+
+
+@cache
+def _distributions_by_file() -> dict[Path, metadata.Distribution]:
+    return {
+        Path(file.locate()).resolve(): distribution
+        for distribution in metadata.distributions()
+        for file in distribution.files or ()
+    }
+
+
+@cache
+def _python_package(distribution: metadata.Distribution) -> Component:
+    if distribution.name.lower().startswith(("pyside6", "shiboken6")):  # these carry no text
+        files = tuple(_TEXTS / name for name in ("Qt.txt", "LGPL-3.0.txt", "GPL-3.0.txt"))
+        return Component(f"Qt and Qt for Python {distribution.version}", files)
+    names = [file for file in distribution.files or () if _LICENCE_FILE.search(file.as_posix())]
+    if not names:
+        raise LookupError(f"{distribution.name} carries no licence text. Teach {__file__}.")
+    files = tuple(Path(name.locate()) for name in sorted(names))
+    return Component(f"{distribution.name} {distribution.version}", files)
+
+
+def _is_part_of_python(file: Path) -> bool:
+    # On Linux, Python's prefix may be /usr, which holds every other library too.
+    home = sysconfig.get_path("stdlib") if sys.platform == "linux" else sys.base_prefix
+    return file.is_relative_to(Path(home).resolve()) or file.name.startswith("libpython")
+
+
+@cache
+def _python() -> Component:
+    folder = sys.base_prefix if sys.platform == "win32" else sysconfig.get_path("stdlib")
+    return Component(f"Python {sys.version.split()[0]}", (Path(folder, "LICENSE.txt"),))
+
+
+def _system_package(file: Path) -> Component | None:
+    search = ["dpkg-query", "--search", f"*/{file.parent.name}/{file.name}"]
+    package = subprocess.run(search, capture_output=True, text=True).stdout.partition(":")[0]
+    return Component(package, (Path("/usr/share/doc", package, "copyright"),)) if package else None

@@ -1,0 +1,79 @@
+"""The parts of the installers that can be checked on any system, without a build."""
+
+import importlib
+import plistlib
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QImageReader
+
+from core.solvers.command_solvers import BUNDLED_CBC
+
+
+@pytest.fixture
+def part(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "packaging" / "installer")
+    return importlib.import_module
+
+
+@pytest.mark.parametrize(("kind", "largest"), [("ico", 256), ("icns", 512)])
+def test_icons_can_be_read_at_every_size(part, qapp, tmp_path, kind, largest):
+    file = getattr(part("icons"), f"write_{kind}")(tmp_path / f"icon.{kind}")
+    reader, widths = QImageReader(str(file)), set()
+    for position in range(reader.imageCount()):
+        reader.jumpToImage(position)
+        image = reader.read()
+        assert image.pixelColor(image.rect().center()).name() == "#f5b02e"
+        widths.add(image.width())
+    assert widths >= {32, 128, largest}
+
+
+@pytest.mark.parametrize(
+    ("place", "needed"),
+    [
+        ("PySide6/Qt/plugins/platforms/libqwayland.so", True),
+        ("PySide6/Qt/plugins/platforms/libqcocoa.dylib", True),
+        ("PySide6/plugins/platforms/qwindows.dll", True),
+        ("PySide6/plugins/styles/qmodernwindowsstyle.dll", True),
+        ("PySide6/Qt/lib/QtSvg.framework/Versions/A/QtSvg", True),
+        ("PySide6/Qt/plugins/platforms/libqvnc.so", False),
+        ("PySide6/plugins/tls/qopensslbackend.dll", False),
+        # Qt's virtual keyboard is under the GPL.
+        ("PySide6/plugins/platforminputcontexts/qtvirtualkeyboardplugin.dll", False),
+        ("PySide6/Qt/lib/QtVirtualKeyboard.framework/Resources/Info.plist", False),
+        ("PySide6/Qt6VirtualKeyboard.dll", False),
+    ],
+)
+def test_pruning_knows_the_layout_of_each_system(part, place, needed):
+    assert part("contents").is_needed(place) == needed
+
+
+def test_files_are_traced_to_their_licences(part):
+    owner_of = part("licences").owner_of
+    assert "Eclipse Public License" in owner_of(BUNDLED_CBC).text()
+    assert "LESSER GENERAL" in owner_of(Path(sys.modules["PySide6"].__file__).resolve()).text()
+    assert "NumPy Developers" in owner_of(Path(np.__file__).resolve()).text()
+    assert "Python Software Foundation" in owner_of(Path(plistlib.__file__).resolve()).text()
+
+
+@pytest.mark.skipif(not Path("/usr/bin/dpkg-query").exists(), reason="asks Debian's package list")
+def test_a_file_without_a_known_licence_stops_the_build(part, tmp_path):
+    with pytest.raises(LookupError, match="No licence is known"):
+        part("licences").owner_of(tmp_path / "libstray.so")
+
+
+def test_the_windows_uninstaller_empties_a_folder_before_removing_it(part, tmp_path):
+    (tmp_path / "a").mkdir()
+    (tmp_path / "a" / "$5.txt").touch()
+    steps = part("nsis").removal_steps(tmp_path)
+    assert steps == [r'Delete "$INSTDIR\a\$$5.txt"', r'RMDir "$INSTDIR\a"']
+
+
+def test_the_mac_application_opens_the_type_that_it_declares(part, monkeypatch, tmp_path):
+    monkeypatch.setattr(part("dmg"), "WORK", tmp_path)
+    info = plistlib.loads(plistlib.dumps(part("dmg").bundle_options()["info_plist"]))
+    (declared,), (opened,) = info["UTExportedTypeDeclarations"], info["CFBundleDocumentTypes"]
+    assert opened["LSItemContentTypes"] == [declared["UTTypeIdentifier"]]
+    assert declared["UTTypeTagSpecification"]["public.filename-extension"] == ["pilotsites"]
