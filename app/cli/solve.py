@@ -151,9 +151,7 @@ def _hint(error: PilotSitesError) -> str:
     if isinstance(error, MissingValuesError):
         return " See --covariates, --missing drop and --missing median."
     if isinstance(error, LayoutError):
-        return (
-            " If the table was not found rightly, see --first-row, --header-rows and --separator."
-        )
+        return " See also --first-row, --header-rows and --separator."
     return ""
 
 

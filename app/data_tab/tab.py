@@ -15,7 +15,7 @@ from app.widgets.basics import button, column, label, panel, row, split
 from app.widgets.table import Table
 from app.widgets.table_model import TableColumn
 from core.data.table import Column, Kind
-from core.errors import DataError
+from core.errors import DataError, MissingValuesError
 from core.preparation.changes import Change
 from core.scenario.roles import Role, roles_of
 from core.scenario.scenario import Scenario
@@ -68,14 +68,27 @@ class DataTab(Step):
         self.preview.show_columns([self._preview_column(column) for column in table.columns])
         self._source.setText(self.tr("{} in {}").format(count(len(table), "site"), table.source))
         self.show_problem(review.error if isinstance(review.error, DataError) else None)
+        if isinstance(review.error, MissingValuesError):  # which the list above spells out
+            self.problem.say(
+                self.tr("Choose what to do about the cells that cannot be used."), "error"
+            )
         self.notices.list_all(review.study.data_notices if review.study else table.notices)
-        self.trap.say("")
-        for trap in review.traps[:1]:  # mending one often settles the rest
-            fixes = [(words, partial(self._fix, words, fix)) for words, fix in trap.fixes]
-            others = self.tr(" ({:,} more to check after this.)").format(len(review.traps) - 1)
-            self.trap.say(trap.text + others * (len(review.traps) > 1), "warning", fixes)
+        self._show_trap(0)
         covariates = count(len(self.document.scenario.covariates), "covariate")
         self.status.setText(f"{covariates}. {self.document.project.credit}".strip())
+
+    def _show_trap(self, position: int) -> None:
+        """One at a time: mending the first often settles the rest."""
+        traps = self.document.review.traps
+        if not traps:
+            self.trap.say("")
+            return
+        trap = traps[position]
+        actions = [(words, partial(self._fix, words, fix)) for words, fix in trap.fixes]
+        if len(traps) > 1:
+            onward = self.tr("Next ({:,} of {:,})").format(position + 1, len(traps))
+            actions.append((onward, partial(self._show_trap, (position + 1) % len(traps))))
+        self.trap.say(trap.text, "warning", actions)
 
     def _fix(self, step: str, fix: Change | Scenario) -> None:
         if isinstance(fix, Scenario):

@@ -39,7 +39,7 @@ class Banner(QFrame):
         set_look(self, tone)
         clear(self._actions)
         self.buttons = [button(_shortened(name), act, hint=name) for name, act in actions]
-        is_brief = "\n" not in text and len(actions) <= 2
+        is_brief = "\n" not in text and len(actions) <= 3
         self._actions.setDirection(_ACROSS if is_brief else _DOWN)
         for widget in self.buttons:
             self._actions.addWidget(widget)

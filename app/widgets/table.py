@@ -91,7 +91,8 @@ class Table(QTableView):
         self.source.set_columns(columns)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         measure = self.fontMetrics().horizontalAdvance
-        sample = np.unique(np.linspace(0, self.source.size, _ROWS_MEASURED, False, dtype=int))
+        spread = np.linspace(0, self.source.size, _ROWS_MEASURED, False, dtype=int)
+        sample = np.union1d(spread, np.arange(_ROWS_MEASURED // 4))
         for position, column in enumerate(columns):
             widths = [measure(column.text(row)[:80]) for row in sample[: self.source.size]]
             needed = max(widths, default=0) + (48 if column.icon else 24)

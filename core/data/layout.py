@@ -13,7 +13,7 @@ from core.data import limits
 from core.data.grid import Grid
 from core.data.numbers import is_number
 from core.data.table import means_no_value
-from core.errors import LayoutError
+from core.errors import InputError, LayoutError
 from core.words import count, listing, quoted
 
 _ROWS_SAMPLED = 200
@@ -64,7 +64,7 @@ def _lines(grid: Grid, start: int, stop: int) -> list[_Line]:
 
 def find_table(grid: Grid, stated: Extent) -> Layout:
     if not len(grid.cells):
-        raise LayoutError("It is empty. Choose a file with column names and one row per site.")
+        raise InputError("It is empty. Choose a file with column names and one row per site.")
     start = int(np.searchsorted(grid.numbers, stated.first_row or 0))
     if start == len(grid.cells):
         raise LayoutError(f"It has nothing in row {stated.first_row} or below it.")

@@ -23,7 +23,7 @@ _CURRENCY = (
 FLAGS = r"[bcdefinprsuz]{1,4}"
 _FLAGGED = re.compile(rf"(?<=[\d:])(?:\s+{FLAGS}|\s*\({FLAGS}\))$")
 _UNITS = re.compile(rf"^([+-]?) ?{_CURRENCY} ?| ?(?:{_CURRENCY}|%)$")
-_SIGNS = str.maketrans(dict.fromkeys("−–‐‑－", "-") | {"’": "'", "％": "%", "٫": ".", "٬": ","})
+_SIGNS = str.maketrans(dict.fromkeys("−–‐‑－", "-") | {"’": "'", "％": "%", "．": ".", "٫": "."})
 _MAY_BE_NUMBER = re.compile(r"(?![^\W\d]{4})\D{0,8}\d")
 _CELLS_IN_CACHE = 1_000
 _DIGIT = re.compile(r"\d")

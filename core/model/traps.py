@@ -21,7 +21,8 @@ _TOTAL = re.compile(
     r"|all( (\w+s|of .*|other.*))?(?<!saints)(?<!souls)|(ins)?gesamt|summe|ensemble|итого|всего"
     r"|合計|合计|总计|(eu|ea)[ -]?\d\d(\W.*|_\d{4})?|(european union|euro ?(area|zone)|oecd)\b.*"
     # The World Bank's groups of countries
-    r"|.*\b(income|ida|ibrd|dividend|small states|least developed|heavily indebted|fragile and)\b.*"
+    r"|.*\b((high|low|middle) income|(?-i:IDA|IBRD)|demographic dividend|small states)\b.*"
+    r"|(least developed|heavily indebted|fragile and) .*"
     r"|arab world|north america|south asia|sub-saharan africa|not classified"
     r"|(east asia|europe|latin america|middle east|central europe|africa \w+ern)(,| &| and) .*",
     re.IGNORECASE,
@@ -44,9 +45,9 @@ def find_traps(table: SiteTable, scenario: Scenario) -> list[Trap]:
     used = [c for c in scenario.covariates if c.kind is Kind.NUMBER and c.importance > 0]
     columns = [table[covariate.column] for covariate in used]
     traps = [*_totals(table, scenario, names, columns), *_no_value_codes(names, columns)]
-    if traps or scenario.metric in ("matrix", "structural"):
-        return traps  # a total or a code would itself look like skew
-    return list(_skew(scenario, names, [table[c.column] for c in used if not c.logarithm]))
+    if scenario.metric not in ("matrix", "structural"):
+        traps += _skew(scenario, names, [table[c.column] for c in used if not c.logarithm])
+    return traps
 
 
 def _repeated_ids(table: SiteTable, scenario: Scenario) -> Iterator[Trap]:
@@ -139,7 +140,7 @@ def _skew(scenario: Scenario, names: Texts, columns: list[Column]) -> Iterator[T
     for column in columns:
         values = column.read(Kind.NUMBER)
         known = values[~np.isnan(values)]
-        if len(known) >= 10 and known.min() >= 0 < np.median(known):
+        if len(known) >= 10 and known.min() >= 0 < 10 * np.median(known) < known.max():
             before, after = _share_of_the_few(known), _share_of_the_few(logarithm(known))
             if before > _DOMINANT and after < before - 0.15:
                 skewed.append(column)
