@@ -1,6 +1,9 @@
 """Tying an input to one field of the scenario."""
 
+from functools import partial
 from typing import TypeVar
+
+from PySide6.QtCore import QCoreApplication
 
 from app.document import Document
 from app.widgets.fields import Choice, CountField, NumberField, Switch
@@ -17,3 +20,13 @@ def bind(document: Document, field: str, widget: Input) -> Input:
     )
     document.scenario_changed.connect(lambda: widget.show_value(getattr(document.scenario, field)))
     return widget
+
+
+def bind_lipschitz(document: Document) -> NumberField:
+    tr = partial(QCoreApplication.translate, "Binding")
+    wanted = tr("The Lipschitz constant. Type a number, zero or more.")
+    field = bind(document, "lipschitz", NumberField("C", wanted, lambda x: x >= 0, tr("not set")))
+    document.scenario_changed.connect(
+        lambda: field.setEnabled(document.scenario.metric != "structural")
+    )
+    return field

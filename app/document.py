@@ -1,7 +1,7 @@
 """The open project. Tabs read it, edit it and listen to it; they never talk to each other."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -11,7 +11,7 @@ from app.tasks import TaskRunner
 from core import workflow
 from core.data.table import SiteTable
 from core.findings.findings import Findings
-from core.project.project import Project
+from core.project.project import NamedScenario, Project
 from core.scenario.scenario import Scenario
 
 _MOST_STEPS = 500
@@ -129,10 +129,11 @@ class Document(QObject):
             self.solve_failed.emit,
         )
 
-    def extend_findings(self, step: str, basis: Findings, extended: Findings) -> None:
-        """Take what a follow-up added to `basis`, beside whatever another one added meanwhile."""
-        present = self.findings
-        if present is None or present.study is not basis.study:
+    def extend_findings(self, step: str, asker: NamedScenario, extended: Findings) -> None:
+        """Take what a follow-up added, beside whatever another one added meanwhile."""
+        basis = asker.findings
+        present = next((s.findings for s in self.project.scenarios if s.key is asker.key), None)
+        if basis is None or present is None or present.study is not basis.study:
             return
         if present.result.selected != basis.result.selected:
             return
@@ -142,9 +143,9 @@ class Document(QObject):
                 for name, value in extended.result
                 if value != getattr(basis.result, name)
             }
-            extended = replace(present, result=present.result.replace(**added))
+            extended = present.with_result(**added)
         if extended.result != present.result:
-            self.change(step, self.project.with_current(findings=extended))
+            self.change(step, self.project.with_changed(asker.key, findings=extended))
 
     def _show(self, project: Project | None) -> None:
         before, self._project = self._project, project

@@ -27,6 +27,8 @@ def has_screen() -> bool:
 
 
 def start_application(offscreen: bool = False) -> QApplication:
+    if isinstance(running := QApplication.instance(), QApplication):
+        return running
     application = QApplication([sys.argv[0], *(["-platform", "offscreen"] if offscreen else [])])
     configure(application)
     return application

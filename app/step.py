@@ -1,5 +1,6 @@
 """The frame that the four tabs share."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QCoreApplication
@@ -27,9 +28,9 @@ class Step(QWidget):
         self.status = label(look="muted")
         self.next_button = button(next_text, look="primary")
 
-    def lay_out(self, guidance: str, *content: Item) -> None:
+    def lay_out(self, guidance: str, *content: Item, buttons: Sequence[Item] = ()) -> None:
         top = [label(guidance, "lead")] if guidance else []
-        footer = row((self.status, 1), self.next_button, spacing=16)
+        footer = row((self.status, 1), 8, *buttons, self.next_button)
         self.setLayout(column(*top, *content, self.problem, footer, margin=14, spacing=10))
 
     def show_problem(self, error: PilotSitesError | None) -> None:

@@ -7,6 +7,7 @@ from app.data_menu.menu import DataMenu
 from app.data_tab.tab import DataTab
 from app.document import Document
 from app.files.saving import Saving
+from app.reports.menu import ReportMenu
 from app.results_tab.tab import ResultsTab
 from app.scenario_bar import ScenarioBar, ScenarioMenu
 from app.solve_tab.tab import SolveTab
@@ -16,14 +17,19 @@ from core.solvers.search import StopReason
 
 class Steps(QTabWidget):
     def __init__(
-        self, document: Document, saving: Saving, data_menu: DataMenu, scenario_menu: ScenarioMenu
+        self,
+        document: Document,
+        saving: Saving,
+        data_menu: DataMenu,
+        scenario_menu: ScenarioMenu,
+        reports: ReportMenu,
     ) -> None:
         super().__init__(documentMode=True)
         self._document = document
         self.data_tab = DataTab(document, data_menu)
         self.constraints_tab = ConstraintsTab(document, data_menu.load_distances)
         self.solve_tab = SolveTab(document)
-        self.results_tab = ResultsTab(document)
+        self.results_tab = ResultsTab(document, data_menu, reports)
         self.scenarios = ScenarioBar(document, scenario_menu)
         self.tabBar().setObjectName("steps")
         self.tabBar().setAccessibleName(self.tr("Steps"))
@@ -35,7 +41,7 @@ class Steps(QTabWidget):
         self.data_tab.next_button.clicked.connect(lambda: self.setCurrentIndex(1))
         self.constraints_tab.next_button.clicked.connect(document.solve)
         self.solve_tab.next_button.clicked.connect(lambda: self.setCurrentIndex(3))
-        self.results_tab.next_button.clicked.connect(saving.save)
+        self.results_tab.save_button.clicked.connect(saving.save)
         document.replaced.connect(self._show_project)
         document.solver.busy_changed.connect(self._show_search)
         document.solved.connect(self._show_new_result)

@@ -21,6 +21,7 @@ class Colours:
     muted: str
     surface: str
     line: str
+    land: str
     accent: str
     selection: str
     info: str
@@ -29,11 +30,12 @@ class Colours:
     error: str
 
 
-_LIGHT = Colours(
+LIGHT = Colours(
     text="#1c2430",
     muted="#55606e",
     surface="#ffffff",
     line="#cfd5dc",
+    land="#f2f3f0",
     accent="#0b62a4",
     selection="#c9e0f5",
     info="#e6f0f9",
@@ -46,6 +48,7 @@ _DARK = Colours(
     muted="#aab3bf",
     surface="#31363d",
     line="#505863",
+    land="#3c424a",
     accent="#6cb8f0",
     selection="#2b5070",
     info="#22384b",
@@ -67,12 +70,18 @@ def announcer() -> _Announcer:
 
 def colours() -> Colours:
     is_dark = QApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128
-    return _DARK if is_dark else _LIGHT
+    return _DARK if is_dark else LIGHT
 
 
 def marker(rank: int) -> tuple[QColor, str]:
     """The colour and pyqtgraph symbol of the pilot site of this rank."""
     return QColor(_HUES[rank % len(_HUES)]), _SHAPES[rank % len(_SHAPES)]
+
+
+def verdict_markers() -> list[tuple[QColor, str]]:
+    """From "roll out" to "do not": blue and pointing up, through grey, to red and pointing down."""
+    hues, shapes = (0, 6, 5, 1, 3), ("t1", "p", "o", "d", "t")
+    return [(QColor(_HUES[hue]), shape) for hue, shape in zip(hues, shapes, strict=True)]
 
 
 def follow_system(application: QApplication) -> None:
@@ -119,6 +128,12 @@ def apply(application: QApplication) -> None:
             text-decoration: underline;
         }}
         QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+        QToolButton[look="corner"]::menu-indicator {{ image: none; }}
+        QListWidget#views {{ background: transparent; border: none; outline: none; }}
+        QListWidget#views::item {{ padding: 5px 8px; border-radius: 5px; color: {c.muted}; }}
+        QListWidget#views::item:hover {{ color: {c.text}; }}
+        QListWidget#views::item:selected {{ color: {c.text}; background: {c.line}; }}
+        QListWidget#views::item:selected:focus {{ background: {c.selection}; }}
         QLineEdit[look="invalid"] {{ background: {c.error}; }}
         QTableView::item {{ padding: 0 6px; }}
         QTableView::item:selected {{ background: {c.selection}; color: {c.text}; }}
@@ -143,7 +158,7 @@ def apply(application: QApplication) -> None:
             background: {c.surface};
         }}
         QTableView::indicator:checked, QCheckBox::indicator:checked {{
-            background: {_LIGHT.accent}; image: url("{tick}");
+            background: {LIGHT.accent}; image: url("{tick}");
         }}
         QCheckBox::indicator:focus {{ border-color: {c.text}; border-radius: 0; }}
         QTabBar#steps::tab:hover {{ color: {c.text}; }}

@@ -4,8 +4,15 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QMimeData, QSettings, QSize
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtCore import QByteArray, QMimeData, QSettings, QSize, QUrl
+from PySide6.QtGui import (
+    QAction,
+    QCloseEvent,
+    QDesktopServices,
+    QDragEnterEvent,
+    QDropEvent,
+    QKeySequence,
+)
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget
 
 from app import dialogs
@@ -16,6 +23,7 @@ from app.files.opening import Opening
 from app.files.places import Places, data_folder
 from app.files.recovery import Recovery
 from app.files.saving import Saving
+from app.reports.menu import ReportMenu
 from app.scenario_bar import ScenarioMenu
 from app.start_page import StartPage
 from app.step import step_titles
@@ -41,10 +49,12 @@ class MainWindow(QMainWindow):
         self.recovery = Recovery(document, data_folder() / "recovery", self)
         self.start_page = StartPage(self.opening, self.places)
         self.scenario_menu = ScenarioMenu(document, self)
+        self.reports = ReportMenu(document, self.places, self)
         self.warning = Banner()
+        self.news = Banner()
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
-        self.setCentralWidget(panel(column(self.warning, self._pages, spacing=0)))
+        self.setCentralWidget(panel(column(self.warning, self.news, self._pages, spacing=0)))
         self._needs_project: list[QAction] = []
         self._build_file_menu()
         self._build_other_menus()
@@ -56,6 +66,8 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
 
         self.recovery.trouble.connect(lambda text: self.warning.say(text, "warning"))
+        self.reports.written.connect(self._announce)
+        document.changed.connect(self.news.hide)
         document.opening.connect(lambda: self.steps)
         document.changed.connect(self._show_project)
         self._show_project()
@@ -65,7 +77,7 @@ class MainWindow(QMainWindow):
         """Built on first use, so that the window need not wait for the plotting library."""
         from app.steps import Steps
 
-        steps = Steps(self.document, self.saving, self.data_menu, self.scenario_menu)
+        steps = Steps(self.document, self.saving, self.data_menu, self.scenario_menu, self.reports)
         self._pages.addWidget(steps)
         return steps
 
@@ -83,6 +95,7 @@ class MainWindow(QMainWindow):
             add_action(file, tr("&Save"), saving.save, Key.Save),
             add_action(file, tr("Save &As…"), saving.save_as, "Ctrl+Shift+S"),
         ]
+        file.addMenu(self.reports)
         file.addSeparator()
         add_action(file, tr("&Quit"), self.close, "Ctrl+Q")
 
@@ -112,10 +125,22 @@ class MainWindow(QMainWindow):
         add_action(self.help_menu, tr("&About PilotSites"), partial(dialogs.show_about, self))
 
     def _build_loading_bar(self) -> None:
-        stop = button(self.tr("Stop"), self.loader.abandon)
-        self.statusBar().addWidget(panel(row(QProgressBar(maximum=0), stop)))
-        self.statusBar().hide()
-        self.loader.busy_changed.connect(self.statusBar().setVisible)
+        stop, bar = button(self.tr("Stop")), self.statusBar()
+        bar.addWidget(panel(row(QProgressBar(maximum=0), stop)))
+        bar.hide()
+        runners = self.loader, self.reports.writer
+        for runner in runners:
+            stop.clicked.connect(runner.abandon)
+            runner.busy_changed.connect(lambda: bar.setVisible(any(r.busy for r in runners)))
+
+    def _announce(self, path: Path, warnings: list[str]) -> None:
+        def show_it() -> None:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(path.absolute()))
+            self.news.hide()
+
+        text = " ".join([self.tr("Saved “{}” in {}.").format(path.name, path.parent), *warnings])
+        actions = [(self.tr("Open it"), show_it), (self.tr("Close"), self.news.hide)]
+        self.news.say(text, "warning" if warnings else "good", actions)
 
     def _list_recent(self) -> None:
         self.recent_menu.clear()

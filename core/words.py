@@ -1,5 +1,6 @@
 """Numbers and lists as they read in a sentence."""
 
+import datetime
 import math
 from collections.abc import Iterable
 
@@ -58,6 +59,10 @@ def duration(seconds: float) -> str:
         return f"{seconds:.1f} s"
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min {rest:02d} s"
+
+
+def long_date(day: datetime.date) -> str:
+    return f"{day.day} {day:%B %Y}"
 
 
 def large_count(n: int) -> str:

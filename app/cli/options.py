@@ -11,7 +11,7 @@ from app.cli.data_options import (
     with_cells_changed,
     without_loss,
 )
-from app.cli.parser import importance, part_of
+from app.cli.parser import any_number, importance, not_negative, part_of
 from app.cli.rule_options import rules_from, subset_from
 from core.cancel import CancelToken
 from core.data.matrix import read_matrix
@@ -107,6 +107,14 @@ def _override(table: SiteTable, base: Scenario, options: Namespace) -> Scenario:
                 f"--log needs a covariate of numbers, and {quoted(column)} is not one."
             )
         scenario = scenario.with_logarithm([column])
+    for site, estimate, error in options.pilot_result or ():
+        if site not in table.ids(scenario.id_column):
+            raise InputError(f"--pilot-result needs a site's id, and {quoted(site)} is not one.")
+        scenario = scenario.with_pilot_result(
+            site,
+            estimate=part_of("--pilot-result", any_number, estimate),
+            std_error=part_of("--pilot-result", not_negative, error),
+        )
     if options.evaluate:
         scenario = scenario.replace(own_choice=Listed(ids=tuple(dict.fromkeys(options.evaluate))))
     if options.distances is None:

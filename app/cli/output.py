@@ -3,13 +3,18 @@
 import sys
 from typing import Any
 
+from core.analysis.stand_ins import StandIns
 from core.findings import summary
 from core.findings.findings import Findings, assign
 from core.findings.own_choice import OwnChoice, comparison, standing
 from core.model.conflicts import RulesClash
 from core.model.study import Study
+from core.report import tables
+from core.report.fields import Sheet
 from core.solvers.search import Progress, relative_gap
 from core.words import count, duration, listing, percent_at_most, rounded
+
+_WIDEST_CELL = 60
 
 
 def _covariates(study: Study) -> list[str]:
@@ -37,11 +42,10 @@ def _json(study: Study, status: str, notices: list[str]) -> dict[str, Any]:
 def findings_as_json(findings: Findings, notices: list[str]) -> dict[str, Any]:
     result = findings.result
     status = "optimal" if result.proven else "stopped"
-    extras: dict[str, Any] = {}
-    if result.alternatives is not None:
-        extras["alternatives"] = [other.model_dump() for other in result.alternatives]
-    if result.rule_costs is not None:
-        extras["rule_costs"] = [cost.model_dump() for cost in result.rule_costs]
+    asked = ("alternatives", "rule_costs", "sizes", "variations")
+    extras = result.model_dump(
+        mode="json", include={a for a in asked if getattr(result, a) is not None}
+    )
     return _json(findings.study, status, [*notices, *findings.notices]) | {
         "selected": list(result.selected),
         "assignments": findings.assignments,
@@ -124,6 +128,7 @@ def findings_as_text(findings: Findings, notices: list[str]) -> str:
     if result.rule_costs:
         lines += ["", "What each rule costs:"]
         lines += [f"  {summary.rule_cost(result, cost)}: {cost.rule}" for cost in result.rule_costs]
+    lines += [sheet_as_text(s) for s in (tables.sizes(findings), tables.variations(findings)) if s]
     covariates = listing(_covariates(study), most=20) or "your own distances"
     lines += [
         "",
@@ -133,6 +138,27 @@ def findings_as_text(findings: Findings, notices: list[str]) -> str:
         *(f"Note: {notice}" for notice in (*notices, *findings.notices)),
     ]
     return "\n".join(lines)
+
+
+def stand_ins_as_json(findings: Findings, found: list[StandIns]) -> dict[str, Any]:
+    ids = findings.study.sites.ids
+    return {
+        ids[site]: [
+            {"site": ids[other], "objective": objective}
+            for other, objective in zip(one.sites, one.objectives.tolist(), strict=True)
+        ]
+        for site, one in zip(findings.selected, found, strict=True)
+    }
+
+
+def sheet_as_text(sheet: Sheet) -> str:
+    columns = []
+    for field in sheet.without("Id").fields:
+        cells = [field.title, *(field.text(row)[:_WIDEST_CELL] for row in range(len(sheet)))]
+        align = str.ljust if field.is_text else str.rjust
+        columns.append([align(cell, max(map(len, cells))) for cell in cells])
+    rows = ("  " + "  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    return "\n".join(["", f"{sheet.title}:", *rows])
 
 
 def clash_as_text(clash: RulesClash) -> str:

@@ -10,7 +10,7 @@ from typing import NoReturn, get_args
 from core.data.delimited import SEPARATORS
 from core.data.numbers import DecimalMark
 from core.errors import InputError
-from core.follow_up import MOST_RUNNERS_UP
+from core.follow_up.runners_up import MOST_RUNNERS_UP
 from core.scenario.rules import MAX_COUNT
 from core.scenario.scenario import Engine, Goal, Metric, MissingPolicy
 
@@ -25,7 +25,7 @@ def _number(
 ) -> Callable[[str], float]:
     def parse(text: str) -> float:
         try:
-            if math.isfinite(value := convert(text)) and fits(value):
+            if abs(value := convert(text)) < 1e99 and fits(value):
                 return value
         except (ValueError, OverflowError):
             pass
@@ -139,6 +139,12 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--lipschitz", type=not_negative, metavar="C", help="most effect per unit of distance")
     add("--effect-value", type=_positive, metavar="V", help="money per unit of effect (1)")
 
+    add = parser.add_argument_group("regret and roll-out").add_argument
+    add("--usual-std-error", type=not_negative, metavar="S", help="expected where a site has none")
+    result = ("ID", "ESTIMATE", "STD_ERROR")
+    add("--pilot-result", action="append", nargs=3, metavar=result, help="repeatable")
+    add("--break-even", type=any_number, metavar="X", help="the effect that just pays (0)")
+
     add = parser.add_argument_group("solving").add_argument
     add("--engine", choices=get_args(Engine), help="what solves it (auto)")
     add("--time-limit", type=_positive, metavar="SECONDS", help="stop after this long (300)")
@@ -147,7 +153,12 @@ def solve_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("output").add_argument
     add("--alternatives", type=_runners_up, metavar="N", help="list the N next-best selections")
     add("--rule-costs", action="store_true", help="solve again without each rule")
+    add("--k-range", nargs=2, type=_at_least_one, metavar=("FROM", "TO"), help="solve for each k")
+    add("--sensitivity", action="store_true", help="solve again under other settings")
+    add("--stand-ins", action="store_true", help="list replacements for each pilot site")
     add("--evaluate", action="append", metavar="ID", help="score this selection; repeatable")
     add("--save", type=Path, metavar="FILE", help="write a project")
+    formats = "pdf, html, xlsx, csv or zip, by its extension; repeatable"
+    add("--report", action="append", type=Path, default=[], metavar="FILE", help=formats)
     add("--json", action="store_true", help="print one JSON object")
     return parser

@@ -10,29 +10,35 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from app.cli import output
 from app.cli.data_options import option_hints
+from app.cli.destinations import Destinations
 from app.cli.options import project_from
+from app.cli.outlook import Outlook
 from app.cli.parser import solve_parser
-from core import follow_up, workflow
+from core import workflow
+from core.analysis.stand_ins import find_stand_ins
 from core.cancel import Cancelled, CancelToken
 from core.errors import (
     AmbiguousFileError,
     DataError,
-    InputError,
     LayoutError,
     MissingValuesError,
     PilotSitesError,
 )
 from core.findings.findings import Findings
 from core.findings.own_choice import score_own_choice
+from core.follow_up.effort import Effort
+from core.follow_up.rule_costs import add_rule_costs
+from core.follow_up.runners_up import add_runners_up
+from core.follow_up.sensitivity import add_variations
+from core.follow_up.sizes import add_sizes
 from core.model.conflicts import RulesClash
 from core.model.study import Study, prepare_study
-from core.project.archive import SUFFIX, fingerprint, is_project, save_project, was_changed
 from core.project.project import Project
-from core.words import count, quoted
+from core.report import tables
+from core.words import count
 
 ANSWERED, BAD_INPUT, RULES_CLASH, INTERRUPTED = 0, 2, 3, 130
 # With --evaluate the search only gives something to compare with.
@@ -59,9 +65,7 @@ def run_solve(arguments: Sequence[str]) -> int:
 
 
 def _solve(options: Namespace, cancel: CancelToken) -> int:
-    if options.save:
-        _check_destination(options.save)
-    on_disk = fingerprint(options.save) if options.save else None
+    destinations = Destinations(options)
     project, notices = project_from(options, cancel)
     started = time.monotonic()
     study = _prepare(project)
@@ -72,8 +76,8 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
     except RulesClash as clash:
         if own is None:
             print(output.clash_as_text(clash), file=sys.stderr)
-            if options.save:
-                print(f"Nothing was saved to {options.save}.", file=sys.stderr)
+            for path in destinations.paths:
+                print(f"Nothing was saved to {path}.", file=sys.stderr)
             if options.json:
                 seconds = time.monotonic() - started
                 print(json.dumps(output.clash_as_json(clash, study, notices, seconds)))
@@ -83,14 +87,21 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
     if own is not None:
         seconds = time.monotonic() - started
         answer = output.own_choice_as_json(own, study, findings, notices, seconds)
-        text = output.own_choice_as_text(own, study, findings, notices)
+        text, selected = output.own_choice_as_text(own, study, findings, notices), own.selected
     else:
         assert findings is not None
         answer = output.findings_as_json(findings, notices)
-        text = output.findings_as_text(findings, notices)
+        text, selected = output.findings_as_text(findings, notices), findings.selected
+    outlook = Outlook.of(study, project.scenario, selected)
+    answer |= outlook.as_json()
+    answer["notices"] += outlook.notices
+    text = "\n".join([text, *outlook.as_lines()])
+    if options.stand_ins and findings:
+        found = find_stand_ins(findings, CancelToken())
+        answer["stand_ins"] = output.stand_ins_as_json(findings, found)
+        text += output.sheet_as_text(tables.stand_ins(findings, found, range(len(found)), 3))
     try:
-        if options.save:
-            _save(project.with_current(findings=findings), options.save, on_disk)
+        destinations.write(project.with_current(findings=findings))
     finally:  # a failed save must not cost the answer
         print(json.dumps(answer) if options.json else text, flush=True)
     return ANSWERED
@@ -114,31 +125,19 @@ def _search(study: Study, options: Namespace, cancel: CancelToken, started: floa
         findings = workflow.solve_study(study, output.show_progress, cancel, started)
     finally:
         output.show_progress(None)
+    effort = Effort(cancel)
     with contextlib.suppress(Cancelled):
         if options.alternatives is not None:
-            findings = follow_up.add_runners_up(findings, options.alternatives, cancel)
+            findings = add_runners_up(findings, options.alternatives, effort)
         if options.rule_costs:
-            findings = follow_up.add_rule_costs(findings, cancel)
+            findings = add_rule_costs(findings, effort)
+        if options.k_range:
+            findings = add_sizes(
+                findings, range(options.k_range[0], options.k_range[1] + 1), effort
+            )
+        if options.sensitivity:
+            findings = add_variations(findings, effort)
     return findings
-
-
-def _save(project: Project, path: Path, on_disk: str | None) -> None:
-    if was_changed(path, on_disk):
-        raise InputError(
-            f"{quoted(path.name)} was changed during the search, so it has not been replaced. "
-            "Run this again, or save under another name."
-        )
-    save_project(project, path)
-
-
-def _check_destination(path: Path) -> None:
-    if not path.absolute().parent.is_dir():
-        raise InputError(f"Cannot save in {path.parent}: there is no such folder. Create it first.")
-    if path.is_dir() or (path.exists() and path.stat().st_size and not is_project(path)):
-        raise InputError(
-            f"--save would replace {quoted(path.name)}, which is not a project. "
-            f"Choose a name that ends in {SUFFIX}."
-        )
 
 
 def _hint(error: PilotSitesError) -> str:

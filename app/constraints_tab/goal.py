@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from app.binding import bind
-from app.constraints_tab.column_choice import ColumnChoice
+from app.column_choice import ColumnChoice
 from app.constraints_tab.lipschitz import LipschitzField
 from app.document import Document
 from app.widgets.basics import column, form, label, panel

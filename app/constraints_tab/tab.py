@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from app.binding import bind
-from app.constraints_tab.column_choice import ColumnChoice
+from app.column_choice import ColumnChoice
 from app.constraints_tab.costs import Costs
 from app.constraints_tab.distance import DistanceSettings
 from app.constraints_tab.goal import GoalSettings

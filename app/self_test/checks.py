@@ -13,20 +13,30 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 
 from app import theme
+from app.figures.saving import as_svg
+from app.reports.documents import save_document
 from app.window import MainWindow
 from core import workflow
+from core.analysis.geography import outlines
+from core.cancel import CancelToken
 from core.data.reading import read_table
 from core.data.table import Kind
 from core.errors import SolverError
 from core.project.archive import SUFFIX, load_project, save_project
 from core.project.examples import list_examples
 from core.project.project import Project
+from core.report.dossier import compile_dossier
+from core.report.spreadsheets import WRITERS, save_tables
 from core.solvers.command_solvers import Cbc
 from core.solvers.engines import check_engine
 from resources import FOLDER, MANUAL
 
 # PuLP has no CBC for ARM on these systems; it runs there only under emulation.
 _CBC_MAY_NOT_RUN = sys.platform != "linux" and platform.machine().lower() == "arm64"
+
+
+# What shows that a report of each kind holds a figure.
+_SIGNATURES = {".pdf": b"/Subtype /Image", ".html": b"data:image/png;base64,iVBOR"}
 
 
 class _Failed(Exception):
@@ -64,10 +74,12 @@ def all_checks() -> list[Check]:
     engines = {"auto": "automatic", "cbc": "CBC", "highs": "HiGHS", "gurobi": "Gurobi"}
     samples = sorted((FOLDER / "self_test").glob("invented.*"))
     return [
-        Check("Find the examples, the samples and the manual", _find_files),
+        Check("Find the examples, the samples, the map and the manual", _find_files),
         *(Check(f"Solve: {name}", partial(_solve, engine)) for engine, name in engines.items()),
         *(Check(f"Read {path.suffix}", partial(_read, path)) for path in samples),
         Check("Save and open a project", _save_and_open),
+        *(Check(f"Write tables as {end}", partial(_write_tables, end)) for end in WRITERS),
+        *(Check(f"Write a report as {end}", partial(_report, end), True) for end in _SIGNATURES),
         Check("Open the window and draw a plot", _draw, uses_widgets=True),
     ]
 
@@ -93,6 +105,7 @@ def _find_files(_: Path) -> None:
     for example in list_examples():
         example.open()
     _expect(any((FOLDER / "self_test").iterdir()), "the sample tables are missing")
+    _expect(outlines("fine"), "the map is missing")
     _expect((MANUAL / "user-guide.md").is_file(), "the manual is missing")
 
 
@@ -126,6 +139,19 @@ def _save_and_open(folder: Path) -> None:
     _expect(findings and findings.result.proven, "the result did not come back")
 
 
+def _write_tables(suffix: str, folder: Path) -> None:
+    path = folder / f"tables{suffix}"
+    save_tables(compile_dossier(_solved_example(), CancelToken()), path, CancelToken())
+    _expect(path.stat().st_size > 1_000, "the file is nearly empty")
+
+
+def _report(suffix: str, folder: Path) -> None:
+    path, dossier = folder / f"report{suffix}", compile_dossier(_solved_example(), CancelToken())
+    warnings = save_document(dossier, path, CancelToken())
+    _expect(not warnings, " ".join(warnings))
+    _expect(_SIGNATURES[suffix] in path.read_bytes(), "it has no figures")
+
+
 def _draw(_: Path) -> None:
     _expect(not QIcon(str(FOLDER / "icon.svg")).pixmap(32).isNull(), "icons cannot be drawn")
     window = MainWindow()
@@ -134,7 +160,9 @@ def _draw(_: Path) -> None:
         window.show()
         window.document.open(_solved_example())
         window.grab()  # lays the widgets out
-        image = window.steps.results_tab.overview.plot.grab().toImage()
+        plot = window.steps.results_tab.overview.plot
+        _expect(b"<path" in as_svg(plot), "figures cannot be saved as SVG")
+        image = plot.grab().toImage()
         across, down = range(0, image.width(), 2), range(0, image.height(), 2)
         colours = {image.pixel(x, y) for x in across for y in down}
         _expect(theme.marker(0)[0].rgba() in colours, "the plot is blank")

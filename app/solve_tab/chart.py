@@ -8,7 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
 from app import theme
-from app.widgets.plot import Plot
+from app.figures.legend import Legend
+from app.figures.plot import Plot
 from core.solvers.search import TracePoint
 
 # The first bounds can lie so far down that the interesting part would be a sliver.
@@ -22,22 +23,19 @@ class ConvergenceChart(Plot):
         self._gap = pg.FillBetweenItem(self.best, self.bound)
         for part in (self._gap, self.best, self.bound):
             self.item.addItem(part)
-        self._legend = pg.LegendItem(offset=(-10, 4), colCount=2, horSpacing=8)
-        self._legend.setParentItem(self.box)
+        self._legend = Legend(self)
         self.box.setMouseEnabled(False, False)
         self.set_titles(self.tr("Seconds"), self.tr("Score (lower is better)"))
         self.recolour()
 
     def recolour(self) -> None:
         super().recolour()
-        colours = theme.colours()
+        colours = self.colours
         self.best.setPen(pg.mkPen(colours.accent, width=2))
         self.bound.setPen(pg.mkPen(theme.marker(1)[0], width=2, style=Qt.PenStyle.DashLine))
         self._gap.setBrush(QColor(colours.info))
-        self._legend.clear()
-        self._legend.setLabelTextColor(colours.text)
-        self._legend.addItem(self.best, self.tr("Best answer"))
-        self._legend.addItem(self.bound, self.tr("Bound"))
+        curves = {self.tr("Best answer"): self.best, self.tr("Bound"): self.bound}
+        self._legend.list_entries([(name, curve.opts["pen"]) for name, curve in curves.items()])
 
     def show_trace(self, trace: Sequence[TracePoint]) -> None:
         for side in ("left", "bottom"):

@@ -13,6 +13,8 @@ from core.data.numbers import parse_number
 from core.scenario.rules import MAX_COUNT
 from core.words import exact
 
+_LARGEST = 1e99
+
 
 def _asks_for_undo(event: QEvent) -> bool:
     """A field would keep these keys to itself, though its edits are the document's steps."""
@@ -22,6 +24,12 @@ def _asks_for_undo(event: QEvent) -> bool:
         and isinstance(event, QKeyEvent)
         and (event.matches(keys.Undo) or event.matches(keys.Redo))
     )
+
+
+def read_number(text: str) -> float:
+    """With either decimal mark; NaN if it is no number."""
+    number = parse_number(text, "point")
+    return parse_number(text, "comma") if math.isnan(number) else number
 
 
 class Choice(QComboBox):
@@ -126,10 +134,8 @@ class NumberField(QLineEdit):
 
     def _read(self, text: str) -> None:
         text = text.strip()
-        number = parse_number(text, "point")
-        if math.isnan(number):
-            number = parse_number(text, "comma")
-        is_valid = math.isfinite(number) and self._fits(number) if text else self._may_be_blank
+        number = read_number(text)
+        is_valid = abs(number) < _LARGEST and self._fits(number) if text else self._may_be_blank
         set_look(self, "" if is_valid else "invalid")
         if is_valid:
             self._value = number * self._scale if text else None

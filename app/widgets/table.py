@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from PySide6.QtCore import (
@@ -10,6 +10,7 @@ from PySide6.QtCore import (
     QItemSelection,
     QItemSelectionModel,
     QItemSelectionRange,
+    QModelIndex,
     Qt,
     Signal,
 )
@@ -23,12 +24,12 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
-from app.widgets.table_model import Index, TableColumn, TableModel
+from app.widgets.table_model import Icons, Index, TableColumn, TableModel
 from core.arrays import Indices
+from core.report.fields import Sheet, inert
 
 _WIDEST_COLUMN = 260
 _ROWS_MEASURED = 40
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 class _Tinting(QStyledItemDelegate):
@@ -108,6 +109,22 @@ class Table(QTableView):
         else:
             self.set_columns(columns)
 
+    def show_sheet(
+        self, sheet: Sheet, icons: Mapping[int, Icons] | None = None, widest: int = _WIDEST_COLUMN
+    ) -> None:
+        """`icons` go by the column's position."""
+        fields = enumerate(sheet.without("Id").fields)
+        self.set_columns([TableColumn.of(f, icon=(icons or {}).get(p)) for p, f in fields], widest)
+
+    def keep_in_sight(self, rows: int) -> None:
+        self.setMinimumHeight(self.verticalHeader().defaultSectionSize() * (rows + 1) + 8)
+
+    def allow_typing(self) -> None:
+        """As in a spreadsheet: typing replaces the cell, and Tab goes to the next."""
+        self.setSelectionBehavior(self.SelectionBehavior.SelectItems)
+        self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.setShowGrid(True)
+
     def selected_rows(self) -> Indices:
         spans = [np.arange(span.top(), span.bottom() + 1) for span in self._spans()]
         return np.unique(self.source.visible[np.concatenate([np.zeros(0, np.intp), *spans])])
@@ -149,6 +166,14 @@ class Table(QTableView):
         else:
             super().keyPressEvent(event)
 
+    def moveCursor(self, action: QTableView.CursorAction, keys: Qt.KeyboardModifier) -> QModelIndex:
+        """Tab passes over the cells that cannot be typed in."""
+        index = super().moveCursor(action, keys)
+        if action == self.CursorAction.MoveNext and index.isValid():
+            editable = [p for p, column in enumerate(self.source.columns) if column.editable]
+            return index.siblingAtColumn(max(index.column(), min(editable, default=0)))
+        return index
+
     def _open(self, index: Index) -> None:
         self.cell_opened.emit(int(self.source.visible[index.row()]), index.column())
 
@@ -172,7 +197,7 @@ class Table(QTableView):
         columns, visible = self.source.columns, self.source.visible
         text = io.StringIO()
         writer = csv.writer(text, dialect=csv.excel_tab)
-        writer.writerow(_inert(column.title) for column in columns)
+        writer.writerow(inert(column.title) for column in columns)
         for row in visible[np.isin(visible, self.selected_rows())]:
             writer.writerow(_cell_for_pasting(column, row) for column in columns)
         return text.getvalue()
@@ -184,9 +209,4 @@ def _cell_for_pasting(column: TableColumn, row: int) -> str:
     is_number = not column.is_text or (
         column.numbers is not None and ~np.isnan(column.numbers[row])
     )
-    return column.text(row) if is_number else _inert(column.text(row))
-
-
-def _inert(text: str) -> str:
-    """A name such as =1+1 must not become a formula."""
-    return "'" + text if text.startswith(_FORMULA_STARTS) else text
+    return column.text(row) if is_number else inert(column.text(row))

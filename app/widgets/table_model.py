@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QIcon
 
 from app import theme
 from app.widgets.basics import tip
 from core.arrays import Floats, Indices, Mask
-from core.words import rounded
+from core.report.fields import Field
+from core.words import exact
 
 Index = QModelIndex | QPersistentModelIndex
+Icons = Callable[[int], QIcon]  # by row
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -23,22 +24,19 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 @dataclass(frozen=True, eq=False)
-class TableColumn:
-    """Its values are text, numbers, or booleans that show as tick boxes."""
+class TableColumn(Field):
+    """A field on screen. Its values may also be booleans, which show as tick boxes."""
 
-    title: str
-    values: NDArray[Any]
-    hint: str = ""
-    format: Callable[[float], str] = rounded
     # For text that stands for numbers: what to sort by.
     numbers: Floats | None = None
     flagged: Mask | None = None
     muted: bool | Mask = False
-    icon: Callable[[int], QIcon] | None = None
+    icon: Icons | None = None
+    editable: bool = False
 
-    @property
-    def is_text(self) -> bool:
-        return self.values.dtype == object
+    @classmethod
+    def of(cls, field: Field, **looks: Any) -> "TableColumn":
+        return cls(field.title, field.values, field.hint, field.format, **looks)
 
     @property
     def is_ticks(self) -> bool:
@@ -52,10 +50,7 @@ class TableColumn:
         return self.muted if isinstance(self.muted, bool) else bool(self.muted[row])
 
     def text(self, row: int) -> str:
-        value = self.values[row]
-        if self.is_text:
-            return str(value)
-        return "" if self.is_ticks or np.isnan(value) else self.format(value)
+        return "" if self.is_ticks else super().text(row)
 
     def order(self, descending: bool) -> Indices:
         keys = self.values if self.numbers is None else self.numbers
@@ -65,6 +60,7 @@ class TableColumn:
 
 class TableModel(QAbstractTableModel):
     tick_requested = Signal(int, int, bool)  # source row, column, state
+    text_typed = Signal(int, int, str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -139,6 +135,8 @@ class TableModel(QAbstractTableModel):
         match role:
             case Role.DisplayRole:
                 return column.text(row)
+            case Role.EditRole:
+                return "" if np.isnan(column.values[row]) else exact(column.values[row])
             case Role.TextAlignmentRole:
                 return column.alignment
             case Role.ToolTipRole:
@@ -147,6 +145,8 @@ class TableModel(QAbstractTableModel):
                 return Qt.CheckState.Checked if column.values[row] else Qt.CheckState.Unchecked
             case Role.BackgroundRole if column.flagged is not None and column.flagged[row]:
                 return QColor(theme.colours().error)
+            case Role.BackgroundRole if column.editable:
+                return QColor(theme.colours().info)
             case Role.ForegroundRole if column.is_muted(row):
                 return QColor(theme.colours().muted)
             case Role.DecorationRole if column.icon is not None:
@@ -156,11 +156,14 @@ class TableModel(QAbstractTableModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         if index.isValid() and self.columns[index.column()].is_ticks:
             return super().flags(index) | Qt.ItemFlag.ItemIsUserCheckable
+        if index.isValid() and self.columns[index.column()].editable:
+            return super().flags(index) | Qt.ItemFlag.ItemIsEditable
         return super().flags(index)
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        if role != Role.CheckStateRole:
-            return False
-        ticked = Qt.CheckState(value) == Qt.CheckState.Checked
-        self.tick_requested.emit(int(self.visible[index.row()]), index.column(), ticked)
+        place = int(self.visible[index.row()]), index.column()
+        if role == Role.CheckStateRole:
+            self.tick_requested.emit(*place, Qt.CheckState(value) == Qt.CheckState.Checked)
+        else:
+            self.text_typed.emit(*place, value)
         return True

@@ -1,4 +1,4 @@
-"""The directions along which sites can be plotted."""
+"""Where to plot each site: along two directions, or in a network."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,12 @@ import numpy as np
 
 from core.arrays import Floats
 from core.data.table import Kind
+from core.findings.findings import Findings
 from core.model.encoding import logarithm
 from core.model.study import Study
 
 _SCATTER = 0.18
+MOST_NETWORKED = 50  # sites, each of which is named
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,23 @@ def plot_axes(study: Study) -> list[Axis]:
         scatter = np.random.default_rng(seed).uniform(-_SCATTER, _SCATTER, len(values))
         axes.append(Axis(covariate.column, values + scatter, tuple(levels)))
     return axes
+
+
+def network(findings: Findings) -> Floats:
+    """Pilot sites down the middle, with their targets to either side. NaN for other sites."""
+    targets = findings.study.targets
+    points = np.full((len(findings.study.sites), 2), np.nan)
+    depth = 0.0
+    for site in findings.selected:
+        group = targets[findings.spoken_for(site)]
+        group = group[~np.isin(group, findings.selected)]
+        height = max(2, (len(group) + 1) // 2)  # leaves room for the pilot site's own name
+        points[site] = 0, -(depth + (height - 1) / 2)
+        for side, members in ((-1, group[::2]), (1, group[1::2])):
+            points[members, 0] = side
+            points[members, 1] = points[site, 1] + (len(members) - 1) / 2 - np.arange(len(members))
+        depth += height
+    return points
 
 
 def _principal_components(points: Floats) -> list[Axis]:

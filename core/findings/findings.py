@@ -1,13 +1,14 @@
 """Who speaks for whom under a result."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from core.arrays import Floats, Indices
-from core.findings.result import Alternative, Result, RuleCost
+from core.findings.result import Result
 from core.model.study import Study
 from core.solvers.search import TIE
 from core.words import count
@@ -24,6 +25,9 @@ class Findings:
     distances: Floats
     notices: tuple[str, ...]
 
+    def with_result(self, **additions: Any) -> Self:
+        return replace(self, result=self.result.replace(**additions))
+
     def spoken_for(self, site: int) -> Indices:
         """Places among the targets of those that rely on `site`, nearest first."""
         places = np.flatnonzero(self.hosts == site)
@@ -34,7 +38,7 @@ class Findings:
 
     @property
     def mean_distance(self) -> float:
-        return float(self.distances @ self.study.objective.weights / len(self.distances))
+        return mean_distance(self.study, self.distances)
 
     @cached_property
     def total_cost(self) -> float | None:
@@ -56,18 +60,14 @@ def interpret(study: Study, result: Result) -> Findings:
             "With C = 0 the effect is the same everywhere, so the most precise sites are chosen. "
             "Pool their estimates, weighted by inverse variance, and use that for every target."
         )
-    others: tuple[Alternative | RuleCost, ...] = (
-        *(result.alternatives or ()),
-        *(result.rule_costs or ()),
-    )
-    for ids in (*result.ties, *(other.selected for other in others)):
+    for ids in result.other_selections():
         study.sites.positions(ids)  # refuses a site that is not there
     objective = study.score(selected)
     bound_fits = (result.lower_bound or 0.0) <= objective * (1 + TIE)
     agrees = math.isclose(objective, result.objective, rel_tol=TIE) and bound_fits
     if not (agrees and study.rows.allow(selected)):
         result = result.unproven().replace(objective=objective)
-    if result.lower_bound is None:
+    if result.withdrawn:
         notices.append("The data do not match those that this result was found with. Solve again.")
 
     return Findings(study, result, selected, *assign(study, selected), tuple(notices))
@@ -85,6 +85,10 @@ def assign(study: Study, selected: Indices) -> tuple[Indices, Floats]:
     is_itself = selected[:, np.newaxis] == study.targets
     choice = (as_good * (1 + is_itself)).argmax(axis=0)
     return selected[choice], distances[choice, np.arange(len(study.targets))]
+
+
+def mean_distance(study: Study, distances: Floats) -> float:
+    return float(distances @ study.objective.weights / len(distances))
 
 
 def _size_notices(study: Study, size: int) -> list[str]:

@@ -1,10 +1,12 @@
-"""What a solve leaves on record."""
+"""What a solve, and the questions asked of it afterwards, leave on record."""
 
 import datetime
+from collections.abc import Iterator
 from typing import Self
 
 from pydantic import Field
 
+from core.scenario.rules import MAX_COUNT
 from core.scenario.scenario import Scenario
 from core.solvers.search import PROVEN_GAP, StopReason, TracePoint, relative_gap
 from core.value import Value
@@ -16,36 +18,12 @@ class Alternative(Value):
     proven: bool = False  # that no selection left off the list is better
 
 
-class RuleCost(Value):
-    """The best selection without one rule."""
+class Answer(Value):
+    """What one search found."""
 
-    rule: str
-    selected: tuple[str, ...]
-    objective: float = Field(ge=0)
-    lower_bound: float = Field(ge=0)
-
-
-class Result(Value):
-    scenario: Scenario  # as it was when solved
     selected: tuple[str, ...] = Field(min_length=1)
     objective: float = Field(ge=0)
     lower_bound: float | None = Field(ge=0)
-    stop_reason: StopReason
-    engine: str
-    seconds: float = Field(ge=0)
-    app_version: str
-    solved_on: datetime.date | None = None
-    notices: tuple[str, ...] = ()
-    ties: tuple[tuple[str, ...], ...] = ()  # other selections known to score the same
-    # None until asked for.
-    alternatives: tuple[Alternative, ...] | None = None
-    rule_costs: tuple[RuleCost, ...] | None = None
-    trace: tuple[TracePoint, ...] = ()
-    log: tuple[str, ...] = ()
-
-    def unproven(self) -> Self:
-        """The selection alone, without whatever the search claimed about it."""
-        return self.replace(lower_bound=None, trace=(), ties=(), alternatives=None, rule_costs=None)
 
     @property
     def gap(self) -> float | None:
@@ -54,3 +32,58 @@ class Result(Value):
     @property
     def proven(self) -> bool:
         return self.gap is not None and self.gap <= PROVEN_GAP
+
+
+class RuleCost(Answer):
+    """The best selection without one rule."""
+
+    rule: str
+
+
+class Variation(Answer):
+    """The best selection under one other setting."""
+
+    title: str
+    present: float = Field(ge=0)  # the result's own score under that setting
+
+
+class _Search(Answer):
+    stop_reason: StopReason
+    engine: str
+    seconds: float = Field(ge=0)
+
+
+class Size(_Search):
+    """The best selection under another limit on the number of sites."""
+
+    k: int = Field(ge=1, le=MAX_COUNT)
+
+
+class Result(_Search):
+    scenario: Scenario  # as it was when solved
+    app_version: str
+    solved_on: datetime.date | None = None
+    withdrawn: bool = False  # the data are no longer those that were searched
+    notices: tuple[str, ...] = ()
+    ties: tuple[tuple[str, ...], ...] = ()  # other selections known to score the same
+    trace: tuple[TracePoint, ...] = ()
+    log: tuple[str, ...] = ()
+    # None until asked for.
+    alternatives: tuple[Alternative, ...] | None = None
+    rule_costs: tuple[RuleCost, ...] | None = None
+    sizes: tuple[Size, ...] | None = None
+    variations: tuple[Variation, ...] | None = None
+
+    def other_selections(self) -> Iterator[tuple[str, ...]]:
+        yield from self.ties
+        for answers in (self.alternatives, self.rule_costs, self.sizes, self.variations):
+            yield from (answer.selected for answer in answers or ())
+
+    def without_follow_ups(self) -> Self:
+        return self.replace(
+            ties=(), alternatives=None, rule_costs=None, sizes=None, variations=None
+        )
+
+    def unproven(self) -> Self:
+        """The selection alone, without whatever the search claimed about it."""
+        return self.without_follow_ups().replace(withdrawn=True, lower_bound=None, trace=())

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from core.findings.findings import Findings
-from core.findings.result import Result, RuleCost
-from core.solvers.search import PROVEN_GAP, TIE, StopReason, relative_gap
-from core.words import count, duration, listing, percent_at_most, rounded
+from core.findings.result import Answer, Result, RuleCost
+from core.solvers.search import TIE, StopReason
+from core.words import count, duration, listing, long_date, percent_at_most, quoted, rounded
 
 _USELESS_GAP = 0.5
 _MOST_DETAILS = 12
@@ -41,7 +41,7 @@ def headline(findings: Findings) -> str:
     return f"Run the pilot in {listing(names, most=8)}."
 
 
-def verdict(result: Result) -> str:
+def verdict(result: Answer) -> str:
     if result.proven:
         return "Proven best"
     if result.gap is None or result.gap > _USELESS_GAP:
@@ -52,7 +52,7 @@ def verdict(result: Result) -> str:
 def explanation(findings: Findings) -> str:
     study, result = findings.study, findings.result
     targets = count(len(study.targets), "target")
-    if result.lower_bound is None:
+    if result.withdrawn:
         sentences = []
     elif not result.proven:
         sentences = [_WHY_NOT_PROVEN.get(result.stop_reason, "")]
@@ -72,9 +72,26 @@ def explanation(findings: Findings) -> str:
     return " ".join(filter(None, sentences))
 
 
+def gap_in_brief(answer: Answer) -> str:
+    if answer.gap is None or answer.gap > _USELESS_GAP:
+        return "not proven"
+    return "proven" if answer.proven else percent_at_most(answer.gap)
+
+
+def robustness(findings: Findings) -> str:
+    found = findings.result.variations or ()
+    worst = max(found, key=lambda other: other.present / (other.objective or 1e-300))
+    same = sum(other.selected == findings.result.selected for other in found)
+    return (
+        f"The problem was solved again under {count(len(found), 'other setting')}, and {same:,} of "
+        f"them gave the same sites. The present choice does worst against {quoted(worst.title)}, "
+        f"where it loses {loss(worst.present, worst.present, worst)}."
+    )
+
+
 def record(result: Result) -> str:
     """How the result came about."""
-    when = f" on {result.solved_on.day} {result.solved_on:%B %Y}" if result.solved_on else ""
+    when = f" on {long_date(result.solved_on)}" if result.solved_on else ""
     gap = "unknown" if result.gap is None else percent_at_most(0 if result.proven else result.gap)
     return (
         f"Found{when} by PilotSites {result.app_version} "
@@ -114,11 +131,16 @@ def worse_by(objective: float, than: float) -> str:
 
 def rule_cost(result: Result, cost: RuleCost) -> str:
     """How much worse the score is for keeping a rule: a range, unless both searches are proven."""
-    settled = result.proven and (relative_gap(cost.objective, cost.lower_bound) or 0) <= PROVEN_GAP
-    if settled:
-        return worse_by(result.objective, cost.objective)
-    least = worse_by(result.lower_bound or 0.0, cost.objective)
-    return f"{least} to {worse_by(result.objective, cost.lower_bound)}"
+    return loss(result.objective if result.proven else result.lower_bound, result.objective, cost)
+
+
+def loss(least: float | None, most: float, best: Answer) -> str:
+    """How much worse than the best a score is that lies between `least` and `most`."""
+    if least is None or best.lower_bound is None:
+        return f"about {worse_by(most, best.objective)}"
+    low = worse_by(least, best.objective)
+    high = worse_by(most, best.objective if best.proven else best.lower_bound)
+    return low if low == high else f"{low} to {high}"
 
 
 def site_details(findings: Findings, site: int) -> str:

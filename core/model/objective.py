@@ -14,7 +14,7 @@ from core.model.sites import Sites
 from core.scenario.scenario import Scenario
 from core.words import listing, quoted, rounded
 
-_MOST_ESTIMATES = 10_000  # every pair of them is compared
+MOST_ESTIMATES = 10_000  # every pair of them is compared
 _C = "C, the most that the effect can differ per unit of distance"
 
 
@@ -129,9 +129,9 @@ def _lipschitz(
                 f"{quoted(column.name)} is not a number for {listing(sites.names[unreadable])}. "
                 "Correct the file, or give C a value of your own."
             )
-        if np.count_nonzero(~np.isnan(estimates)) > _MOST_ESTIMATES:
+        if np.count_nonzero(~np.isnan(estimates)) > MOST_ESTIMATES:
             raise InputError(
-                f"C can be worked out from at most {_MOST_ESTIMATES:,} estimates. Give C a value."
+                f"C can be worked out from at most {MOST_ESTIMATES:,} estimates. Give C a value."
             )
         if steepest := steepest_pair(estimates, distance):
             slope, *pair = steepest

@@ -6,12 +6,16 @@ With standard error σ, and an effect that may differ from the pilot site's by �
     r(σ, κ) = max over μ ≥ 0 of (μ + κ)·Φ(−μ/σ)   otherwise
 """
 
+import math
 from functools import cache
 
 import numpy as np
 import scipy
 
 from core.arrays import Floats
+
+# Up to this κ/σ, sampling error is the main doubt; beyond it, likeness is.
+NOISE_LIMIT = math.sqrt(math.pi / 2)
 
 
 @cache
@@ -26,4 +30,9 @@ def worst_regret(std_errors: Floats | float, kappa: Floats | float) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.divide(kappa, std_errors)
     noisy = std_errors * np.interp(ratio, *_curve())
-    return np.where(ratio <= np.sqrt(np.pi / 2), noisy, np.divide(kappa, 2))
+    return np.where(ratio <= NOISE_LIMIT, noisy, np.divide(kappa, 2))
+
+
+def sampling_constant() -> float:
+    """B = max z·Φ(−z): the regret of a site that relies on its own estimate is B·σ."""
+    return float(worst_regret(1.0, 0.0))

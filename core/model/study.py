@@ -75,6 +75,14 @@ class Study:
         terms = 1 if self.objective.pools else len(self.targets)
         return Selections.worth_trying(rows, self.scenario.k, opening_costs, terms)
 
+    def check_size(self, k: int) -> None:
+        targets = len(self.targets)
+        if min(k, len(self.candidates)) * targets > MAX_SELECTED_PAIRS:
+            raise InputError(
+                f"With {targets:,} targets, at most {MAX_SELECTED_PAIRS // targets:,} pilot "
+                "sites fit in memory. Choose fewer, or use fewer targets."
+            )
+
     def distances(self, hosts: Indices) -> Floats:
         """From each of `hosts` to each target."""
         return self.distance.between(hosts, self.targets)
@@ -109,11 +117,6 @@ def prepare_study(table: SiteTable, scenario: Scenario) -> Study:
     targets = np.flatnonzero(sites.members(scenario.targets))
     if not targets.size:
         raise InputError("No site is a target. Mark the sites where the policy might be adopted.")
-    if min(scenario.k, len(candidates)) * len(targets) > MAX_SELECTED_PAIRS:
-        raise InputError(
-            f"With {len(targets):,} targets, at most {MAX_SELECTED_PAIRS // len(targets):,} pilot "
-            "sites fit in memory. Choose fewer, or use fewer targets."
-        )
     distance: Distance
     if scenario.metric == "matrix":  # covariates then serve only to plot by
         whole = [
@@ -126,4 +129,6 @@ def prepare_study(table: SiteTable, scenario: Scenario) -> Study:
         distance = covariate_distance(sites, encoding, scenario)
     objective = build_objective(sites, scenario, distance, candidates, targets)
     constraints = tuple(compile_constraints(sites, scenario))
-    return Study(scenario, sites, encoding, candidates, targets, distance, objective, constraints)
+    study = Study(scenario, sites, encoding, candidates, targets, distance, objective, constraints)
+    study.check_size(scenario.k)
+    return study

@@ -197,6 +197,7 @@ def _migrate_version_1(
     result = None
     if ManifestOfVersion1.model_validate_json(_member(archive, _MANIFEST)).has_result:
         result = Result.model_validate_json(_member(archive, "result.json"), context=matrices)
+        result = result.replace(withdrawn=result.lower_bound is None)
     only = StoredScenario(name=FIRST_NAME, note="", scenario=scenario, result=result)
     return StoredScenarios(position=0, scenarios=(only,))
 

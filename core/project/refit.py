@@ -85,8 +85,12 @@ class _Fitter:
         roles = {role: None for role, name in scenario if role.endswith("_column") and name in gone}
         has_costs = scenario.cost_column not in gone
         rules = (self._fit_rule(rule, known, has_costs) for rule in scenario.rules)
+        typed = self._fit_ids(
+            tuple(r.site for r in scenario.pilot_results), known, "the pilot results"
+        )
         return scenario.replace(
             **roles,
+            pilot_results=[result for result in scenario.pilot_results if result.site in typed],
             covariates=covariates,
             charge_costs=scenario.charge_costs and has_costs,
             rules=[rule for rule in rules if rule is not None],
@@ -154,13 +158,13 @@ class _Fitter:
         result = findings.result
         fitter = _Fitter(self._before, self._after)
         scenario = fitter.fit(result.scenario)
-        is_same = scenario == result.scenario and self._same_cells(scenario)
+        is_same = scenario.asks_the_same_as(result.scenario) and self._same_cells(scenario.question)
         kept = None
         if set(result.selected) <= fitter._known_ids(result.scenario):
             try:
                 study = prepare_study(self.new, scenario)
-                carried = result if is_same else result.unproven().replace(scenario=scenario)
-                kept = interpret(study, carried)
+                carried = result if is_same else result.unproven()
+                kept = interpret(study, carried.replace(scenario=scenario))
             except PilotSitesError:
                 pass
         if kept is None:
@@ -168,7 +172,7 @@ class _Fitter:
             self.lost_result.append(
                 f"The result ({sites}) does not fit the new data and is removed."
             )
-        elif not is_same and result.lower_bound is not None:
+        elif not is_same and not result.withdrawn:
             self.lost_result.append("The result is kept, but is not proven for the new data.")
         return kept
 

@@ -80,7 +80,7 @@ def keep_named_sites(table: SiteTable, before: Scenario, after: Scenario) -> Sce
     """Where the id column changes, make the rules of `after` go on naming the same rows."""
     parts = (*after.rules, after.candidates, after.targets, after.own_choice)
     names_sites = any(isinstance(p, MustHost | CannotHost | Listed) and p.ids for p in parts)
-    if after.id_column == before.id_column or not names_sites:
+    if after.id_column == before.id_column or not (names_sites or after.pilot_results):
         return after
     new_ids = table.ids(after.id_column)
     if len(set(new_ids) - {""}) < len(table):

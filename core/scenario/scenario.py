@@ -16,6 +16,16 @@ Metric = Literal["euclidean", "mahalanobis", "diagonal", "manhattan", "structura
 Goal = Literal["distance", "regret"]
 Engine = Literal["auto", "cbc", "highs", "gurobi", "enumerate"]
 
+METRIC_NAMES: dict[Metric, str] = {
+    "euclidean": "Euclidean",
+    "manhattan": "Manhattan",
+    "mahalanobis": "Mahalanobis",
+    "diagonal": "Diagonal Mahalanobis",
+    "structural": "Structural",
+    "matrix": "Your own",
+}
+_HUGE = 1e100  # squares of anything larger could overflow
+
 
 def _find_matrix(value: object, info: ValidationInfo) -> DistanceMatrix:
     if isinstance(value, DistanceMatrix):
@@ -37,6 +47,14 @@ class Covariate(Value):
     kind: Kind
     importance: float = Field(default=1.0, ge=0, le=1e12)
     logarithm: bool = False
+
+
+class PilotResult(Value):
+    """Typed in after the pilot. It takes the place of the table's figures for that site."""
+
+    site: str
+    estimate: float | None = Field(default=None, gt=-_HUGE, lt=_HUGE)
+    std_error: float | None = Field(default=None, ge=0, lt=_HUGE)
 
 
 class Scenario(Value):
@@ -73,6 +91,9 @@ class Scenario(Value):
     gap: float = Field(default=0.0, ge=0, le=1)
     # Sites that the user would pick, to be scored beside the result.
     own_choice: Listed = Listed(ids=())
+    usual_std_error: float | None = Field(default=None, ge=0, lt=_HUGE)  # where a site has none
+    pilot_results: tuple[PilotResult, ...] = ()
+    break_even: float = Field(default=0.0, gt=-_HUGE, lt=_HUGE)
 
     @property
     def active_rules(self) -> list[Rule]:
@@ -93,11 +114,49 @@ class Scenario(Value):
         names = [value for field, value in self if field.endswith("_column")]
         return set(filter(None, [*names, *(getattr(part, "column", None) for part in parts)]))
 
+    @property
+    def incidentals(self) -> set[str]:
+        """The fields that have no say in which sites are best."""
+        fields = {
+            "engine",
+            "time_limit",
+            "gap",
+            "own_choice",
+            "latitude_column",
+            "longitude_column",
+        }
+        fields |= {"usual_std_error", "pilot_results", "break_even"}
+        if self.objective != "regret":
+            fields.add("std_error_column")
+        if not (self.objective == "regret" or self.charge_costs or self.unobserved):
+            fields |= {"lipschitz", "estimate_column"}
+        elif self.lipschitz is not None:
+            fields.add("estimate_column")
+        return fields
+
+    @property
+    def question(self) -> Self:
+        """The scenario without its incidentals."""
+        defaults = {name: Scenario.model_fields[name].default for name in self.incidentals}
+        return self.replace(**defaults, rules=self.active_rules)
+
     def asks_the_same_as(self, other: "Scenario") -> bool:
-        """Whether an answer to `other` answers this too. How to search is beside the point."""
-        effort = {"engine", "time_limit", "gap", "own_choice", "rules"}
-        same_settings = self.model_dump(exclude=effort) == other.model_dump(exclude=effort)
-        return same_settings and self.active_rules == other.active_rules
+        return self.question.model_dump() == other.question.model_dump()
+
+    def asking(self, other: "Scenario") -> Self:
+        """The question of `other`, with the incidentals of this one if they name the same sites."""
+        if other.id_column != self.id_column:
+            return self.replace(**dict(other))
+        return self.replace(
+            **{name: value for name, value in other if name not in other.incidentals}
+        )
+
+    def with_pilot_result(self, site: str, **figures: float | None) -> Self:
+        typed = {result.site: result for result in self.pilot_results}
+        typed[site] = typed.get(site, PilotResult(site=site)).replace(**figures)
+        return self.replace(
+            pilot_results=[r for r in typed.values() if r != PilotResult(site=r.site)]
+        )
 
     def with_rule(self, position: int, rule: Rule | None) -> Self:
         """Replace a rule, remove it with None, or add one at the position past the end."""
@@ -135,5 +194,6 @@ class Scenario(Value):
             candidates=renamed(self.candidates),
             targets=renamed(self.targets),
             own_choice=renamed(self.own_choice),
+            pilot_results=[r.replace(site=new_ids.get(r.site, r.site)) for r in self.pilot_results],
             rules=[renamed(rule) for rule in self.rules],
         )

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Indices, blocks
+from core.arrays import Floats, Indices, blocks
 from core.cancel import CancelToken
 from core.solvers import enumeration
 from core.solvers.engines import Run, solve_problem
@@ -40,6 +40,32 @@ def find_ties(
     return list(tied)[:MOST_TIES]
 
 
+def swap_changes(
+    problem: Problem, selection: Indices, newcomers: Indices, cancel: CancelToken
+) -> Floats:
+    """Newcomers by leavers: the change in the objective; infinite where a rule would be broken."""
+    if isinstance(problem, StreamedProblem):
+        sites = np.union1d(selection, newcomers)
+        problem = problem.on(sites, cancel.check)
+        selection, newcomers = np.searchsorted(sites, selection), np.searchsorted(sites, newcomers)
+    changes = np.full((len(newcomers), len(selection)), np.inf)
+    if isinstance(problem, MedianProblem):
+        neighbours = Neighbours(problem, selection)
+        for block in blocks(len(newcomers), problem.targets):
+            cancel.check()
+            changes[block] = neighbours.entries(newcomers[block])[:, :-1]
+        return changes
+    present = problem.objective(selection)
+    for place in range(len(selection)):
+        swapped = np.tile(selection, (len(newcomers), 1))
+        swapped[:, place] = newcomers
+        lawful = np.flatnonzero(~np.isin(newcomers, selection) & problem.rows.allow_each(swapped))
+        for block in blocks(len(lawful), problem.targets):
+            cancel.check()
+            changes[lawful[block], place] = problem.objectives(swapped[lawful[block]]) - present
+    return changes
+
+
 def best_swaps(
     problem: Problem,
     selection: Indices,
@@ -50,25 +76,8 @@ def best_swaps(
     """The best selections that differ in one site and keep the rules, best first."""
     newcomers = np.arange(problem.candidates) if newcomers is None else newcomers
     if isinstance(problem, StreamedProblem):  # only the most promising fit in memory
-        sites = np.union1d(selection, newcomers[: min(5 * len(selection), problem.working_size)])
-        part = problem.on(sites, cancel.check)
-        return [
-            sites[s] for s in best_swaps(part, np.searchsorted(sites, selection), how_many, cancel)
-        ]
-    changes = np.full((len(newcomers), len(selection)), np.inf)
-    if isinstance(problem, MedianProblem):
-        neighbours = Neighbours(problem, selection)
-        for block in blocks(len(newcomers), problem.targets):
-            cancel.check()
-            changes[block] = neighbours.entries(newcomers[block])[:, :-1]
-    else:
-        outside = ~np.isin(newcomers, selection)
-        for place in range(len(selection)):
-            cancel.check()
-            swapped = np.tile(selection, (len(newcomers), 1))
-            swapped[:, place] = newcomers
-            lawful = outside & problem.rows.allow_each(swapped)
-            changes[lawful, place] = problem.objectives(swapped[lawful])
+        newcomers = newcomers[: min(5 * len(selection), problem.working_size)]
+    changes = swap_changes(problem, selection, newcomers, cancel)
     best = np.argsort(changes, axis=None, kind="stable")[:how_many]
     moves = zip(
         *np.unravel_index(best[np.isfinite(changes.flat[best])], changes.shape), strict=True

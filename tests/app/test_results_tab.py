@@ -44,7 +44,7 @@ def test_selection_is_linked_both_ways(with_towns, overview):
 
 def test_axes_zoom_and_pan(with_towns, overview):
     plot, surface = overview.plot, overview.plot.view.viewport()
-    with_towns.choose(overview.across, "Income")
+    with_towns.choose(overview.pictures.across, "Income")
     assert list(plot.points[:, 0]) == [1, 2, 4, 10, 11, 14]
     whole, middle = plot.box.viewRect(), QPointF(surface.rect().center())
     turn = QPoint(), QPoint(0, 240), Qt.MouseButton.NoButton, NO_KEYS, Qt.ScrollPhase.NoScrollPhase
@@ -57,7 +57,7 @@ def test_axes_zoom_and_pan(with_towns, overview):
         QTest.mouseMove(surface, middle.toPoint() + QPoint(step, 0))
     QTest.mouseRelease(surface, LEFT, pos=middle.toPoint() + QPoint(60, 0))
     assert plot.box.viewRect().left() < zoomed.left()
-    with_towns.click(overview.reset)
+    with_towns.click(overview.pictures.reset)
     assert plot.box.viewRect() == whole
 
 
@@ -77,7 +77,7 @@ def test_markup_in_names_stays_text_in_labels_axes_and_the_hover(user, write):
     user.solve()
     tab = user.window.steps.results_tab
     plot = tab.overview.plot
-    user.choose(tab.overview.across, "<i>x</i>")
+    user.choose(tab.overview.pictures.across, "<i>x</i>")
     assert tab.headline.text() == "Run the pilot in <b>A</b>."
     labels = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
@@ -95,7 +95,7 @@ def test_a_tie_is_announced_and_heads_the_runners_up(user, write):
     user.solve()
     tab = user.window.steps.results_tab
     assert tab.notices.text() == "The best is tied: C in place of B would do exactly as well."
-    user.go_to("Runners", tab.views)
+    user.ask("Runners")
     user.click(tab.runners_up.start_button)
     places = [(row[1], row[4]) for row in shown(tab.runners_up.table)]
     assert places == [("", "B"), ("tied", "C"), ("44.4%", "A"), ("66.7%", "D")]
@@ -103,12 +103,12 @@ def test_a_tie_is_announced_and_heads_the_runners_up(user, write):
 
 def test_an_own_choice_is_scored_without_outdating_the_result(with_towns, overview):
     user, tab = with_towns, with_towns.window.steps.results_tab
-    user.go_to("own choice", tab.views)
+    user.ask("own choice")
     for name in "AF":
         user.click_cell(tab.own_choice.table, name, "Your choice")
     assert tab.own_choice.verdict.text().startswith("Your choice scores 57.1% worse than the best")
     assert "ranks 7th of 11" in tab.own_choice.details.text()
-    assert "may host" in tab.own_choice.rules.text()
+    assert "may host" in tab.own_choice.message.text()
     assert not tab.out_of_date.isVisible()
     user.click(tab.own_choice.copy_button)
     assert "as good as" in tab.own_choice.verdict.text()
@@ -118,6 +118,6 @@ def test_what_a_rule_costs(with_towns):
     user, tab = with_towns, with_towns.window.steps.results_tab
     user.click_cell(user.window.steps.constraints_tab.sites.table, "A", "Must host")
     user.solve()
-    user.go_to("rules cost", tab.views)
+    user.ask("rules cost")
     user.click(tab.rule_costs.start_button)
     assert shown(tab.rule_costs.table) == [["A must host.", "14.3%", "B in place of A"]]

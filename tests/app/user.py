@@ -96,8 +96,14 @@ class User:
         next(action for action in menu.actions() if text in action.text()).trigger()
         self.settle()
 
-    def go_to(self, name, tabs=None):
-        bar = (tabs or self.window.steps).tabBar()
+    def ask(self, question):
+        questions = self.window.steps.results_tab.questions
+        (item,) = questions.findItems(question, Qt.MatchFlag.MatchContains)
+        QTest.mouseClick(questions.viewport(), LEFT, pos=questions.visualItemRect(item).center())
+        self.settle()
+
+    def go_to(self, name):
+        bar = self.window.steps.tabBar()
         index = next(i for i in range(bar.count()) if name in bar.tabText(i))
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
         QApplication.processEvents()

@@ -10,9 +10,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from core import follow_up, workflow
+from core import workflow
 from core.cancel import CancelToken
 from core.errors import InputError
+from core.follow_up.effort import Effort
+from core.follow_up.runners_up import add_runners_up
 from core.model.pair_costs import PairCosts
 from core.model.study import prepare_study
 from core.solvers import engines
@@ -106,7 +108,7 @@ def test_runners_up(seed, streamed):
     with fast_path(streamed), pytest.MonkeyPatch.context() as patch:
         patch.setattr("core.solvers.enumeration.INSTANT", -1)
         findings = workflow.solve(case.table, case.scenario)
-        result = follow_up.add_runners_up(findings, 3, CancelToken()).result
+        result = add_runners_up(findings, 3, Effort()).result
     expected = case.ranked(len(result.selected))[1:4]
     assert [other.objective for other in result.alternatives] == close_to(expected)
 

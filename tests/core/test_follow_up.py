@@ -2,11 +2,14 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from core import follow_up, workflow
+from core import workflow
 from core.cancel import CancelToken
 from core.data.reading import read_table
 from core.findings import summary
 from core.findings.own_choice import score_own_choice
+from core.follow_up.effort import Effort
+from core.follow_up.rule_costs import add_rule_costs
+from core.follow_up.runners_up import add_runners_up
 from core.model.study import prepare_study
 from core.scenario.detection import plain_scenario
 from tests.oracle import Case, random_case
@@ -33,7 +36,7 @@ def test_runners_up_are_the_next_best_of_the_same_size(by_search, seed):
     with pytest.MonkeyPatch.context() as patch:
         if by_search:
             patch.setattr("core.solvers.enumeration.INSTANT", -1)
-        result = follow_up.add_runners_up(findings, 4, CancelToken()).result
+        result = add_runners_up(findings, 4, Effort()).result
     others = result.alternatives
     assert [other.objective for other in others] == close_to(case.ranked(len(result.selected))[1:5])
     assert len({result.selected, *(other.selected for other in others)}) == len(others) + 1
@@ -57,7 +60,7 @@ def test_ties_are_found_and_every_engine_settles_them_alike(seed):
 @given(seeds)
 def test_a_rule_costs_what_dropping_it_would_save(seed):
     case, findings = solved(seed)
-    costs = follow_up.add_rule_costs(findings, CancelToken()).result.rule_costs
+    costs = add_rule_costs(findings, Effort()).result.rule_costs
     active = [place for place, rule in enumerate(case.scenario.rules) if rule.enabled]
     without = [Case(case.columns, case.scenario.with_rule(place, None)) for place in active]
     assert [cost.objective for cost in costs] == close_to([other.optimum() for other in without])
@@ -78,22 +81,22 @@ def test_an_own_choice_gets_its_score_its_faults_and_its_rank(seed, rows):
 
 def test_runners_up_of_a_hurried_search_never_beat_the_result_or_claim_a_proof():
     hurried = workflow.solve(*california(k=10, time_limit=1e-9))
-    result = follow_up.add_runners_up(hurried, 2, CancelToken()).result
+    result = add_runners_up(hurried, 2, Effort()).result
     assert result.objective < hurried.result.objective
     assert "pilot sites have changed" in result.notices[-1]
     assert all(result.objective <= o.objective and not o.proven for o in result.alternatives)
 
 
 def test_stopping_a_second_listing_keeps_the_first():
-    listed = follow_up.add_runners_up(workflow.solve(*california(k=5)), 3, CancelToken())
+    listed = add_runners_up(workflow.solve(*california(k=5)), 3, Effort())
     cancel = CancelToken()
-    assert follow_up.add_runners_up(listed, 3, cancel, lambda done: cancel.cancel()) is listed
+    assert add_runners_up(listed, 3, Effort(cancel, lambda *_: cancel.cancel())) is listed
 
 
 def test_the_cost_of_a_rule_is_a_range_until_it_is_proven():
     rules = [{"kind": "must_host", "ids": ["75119"]}]
     findings = workflow.solve(*california(k=10, gap=0.02, rules=rules))
-    result = follow_up.add_rule_costs(findings, CancelToken()).result
+    result = add_rule_costs(findings, Effort()).result
     assert " to " in summary.rule_cost(result, result.rule_costs[0])
 
 

@@ -1,4 +1,4 @@
-"""A pilot site's marker as an icon, so that the tables double as the plot's legend."""
+"""Markers as icons, so that the tables double as the plot's legend."""
 
 from functools import cache
 
@@ -12,7 +12,15 @@ _PIXELS = 48
 
 @cache
 def marker_icon(rank: int) -> QIcon:
-    colour, shape = theme.marker(rank)
+    return _icon(*theme.marker(rank))
+
+
+@cache
+def verdict_icon(verdict: int) -> QIcon:
+    return _icon(*theme.verdict_markers()[verdict])
+
+
+def _icon(colour: QColor, shape: str) -> QIcon:
     pixmap = QPixmap(_PIXELS, _PIXELS)
     pixmap.fill(QColor(0, 0, 0, 0))
     with QPainter(pixmap) as painter:

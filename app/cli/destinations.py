@@ -1,0 +1,77 @@
+"""The files that `pilotsites solve` is asked to write."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from core.cancel import CancelToken
+from core.errors import InputError
+from core.project.archive import SUFFIX, fingerprint, is_project, save_project, was_changed
+from core.project.project import Project
+from core.report.dossier import Dossier, compile_dossier
+from core.report.spreadsheets import WRITERS, save_tables
+from core.words import listing, quoted
+
+_REPORT_SUFFIXES = (".pdf", ".html", ".htm", *WRITERS)
+
+
+class Destinations:
+    """They are checked before the search, so that a slip costs no time and no file."""
+
+    def __init__(self, options: Namespace) -> None:
+        self._project: Path | None = options.save
+        self._reports: list[Path] = options.report
+        self.paths = [*filter(None, [self._project]), *self._reports]
+        for path in self.paths:
+            if not path.absolute().parent.is_dir():
+                raise InputError(
+                    f"Cannot save in {path.parent}: there is no such folder. Create it first."
+                )
+        if (path := self._project) and (path.is_dir() or _holds_something_else(path)):
+            raise InputError(
+                f"--save would replace {quoted(path.name)}, which is not a project. "
+                f"Choose a name that ends in {SUFFIX}."
+            )
+        others = [options.input, options.distances, self._project, *(options.join or ())]
+        for path in self._reports:
+            if path.suffix.lower() not in _REPORT_SUFFIXES:
+                raise InputError(f"--report writes files that end in {listing(_REPORT_SUFFIXES)}.")
+            if path.resolve() in (other.resolve() for other in others if other):
+                raise InputError(
+                    f"--report would replace {quoted(path.name)}. Choose another name."
+                )
+        self._on_disk = fingerprint(self._project) if self._project else None
+
+    def write(self, project: Project) -> None:
+        if self._project and was_changed(self._project, self._on_disk):
+            raise InputError(
+                f"{quoted(self._project.name)} was changed during the search, so it has not been "
+                "replaced. Run this again, or save under another name."
+            )
+        if self._project:
+            save_project(project, self._project)
+        if self._reports:
+            dossier = compile_dossier(project, CancelToken())
+            for path in self._reports:
+                _write_report(dossier, path)
+
+
+def _holds_something_else(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0 and not is_project(path)
+
+
+def _write_report(dossier: Dossier, path: Path) -> None:
+    if path.suffix.lower() in WRITERS:
+        save_tables(dossier, path, CancelToken())
+        return
+    try:
+        from app.launch import start_application
+        from app.reports.documents import save_document
+    except ImportError as error:
+        raise InputError(
+            f"Figures cannot be drawn here ({error}). Ask for .xlsx instead."
+        ) from None
+    # Elsewhere, drawing without a screen has no fonts.
+    start_application(offscreen=sys.platform == "linux")
+    for warning in save_document(dossier, path, CancelToken()):
+        print(warning, file=sys.stderr)

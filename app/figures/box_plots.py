@@ -1,0 +1,143 @@
+"""A box plot of each number covariate, with selected sites marked on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QColor
+
+from app import theme
+from app.figures.labels import LEFT, RIGHT, Label, PointLabels
+from app.figures.legend import Legend
+from app.figures.plot import Plot
+from app.widgets.basics import tip
+from core.arrays import Floats, Indices
+from core.data.table import Kind
+from core.model.encoding import logarithm
+from core.model.study import Study
+from core.words import brief
+
+MOST_ROWS = 24
+_LONGEST_NAME = 26
+_BOX_HEIGHT = 0.62
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """Sites drawn alike, on one line across each box."""
+
+    name: str
+    sites: Indices
+    lane: int = 0
+
+
+def pilot_marks(study: Study, selected: Indices) -> list[Marks]:
+    names = study.sites.names
+    return [Marks(names[site], np.array([site])) for site in selected]
+
+
+class BoxPlots(Plot):
+    """Each row has its own scale, from the lowest site to the highest."""
+
+    def __init__(self) -> None:
+        super().__init__(self.tr("Box plots"))
+        self._study: Study | None = None
+        self._marks: Sequence[Marks] = ()
+        self._whiskers, self._medians = (pg.PlotCurveItem(connect="pairs") for _ in range(2))
+        self.boxes = pg.BarGraphItem(x0=[0], x1=[0], y=[0], height=0)
+        self.markers = pg.ScatterPlotItem(hoverable=True, tip=lambda x, y, data: data)
+        for part in (self._whiskers, self.boxes, self._medians, self.markers):
+            self.item.addItem(part)
+        self._labels = PointLabels(self.box)
+        self.legend = Legend(self)
+        self.item.hideAxis("bottom")
+        self.item.getAxis("left").setStyle(tickLength=0, hideOverlappingLabels=False)
+        self.box.setMouseEnabled(False, False)
+        self.box.sigResized.connect(self._frame)
+        self._rows = 0
+
+    @property
+    def natural_height(self) -> int:
+        lanes = 1 + max((marks.lane for marks in self._marks), default=0)
+        return self._rows * max(26, 10 * lanes + 8) + self.legend.room + 30
+
+    def show_marks(self, study: Study, marks: Sequence[Marks]) -> None:
+        self._study, self._marks = study, marks
+        self.recolour()
+
+    def recolour(self) -> None:
+        super().recolour()
+        self.item.getAxis("left").setPen(None)
+        self.item.getAxis("left").setTextPen(self.colours.text)
+        if self._study is not None:
+            self._draw(self._study)
+
+    def _draw(self, study: Study) -> None:
+        covariates = [c for c in study.encoding.covariates if c.kind is Kind.NUMBER][:MOST_ROWS]
+        self._rows, heights = len(covariates), -np.arange(len(covariates), dtype=float)
+        raw = np.array([study.sites.values(c.column) for c in covariates]).reshape(
+            -1, len(study.sites)
+        )
+        scaled = np.array(
+            [logarithm(r) if c.logarithm else r for c, r in zip(covariates, raw, strict=True)]
+        )
+        scaled = _from_0_to_1(scaled.reshape(raw.shape))
+        low, median, high = np.percentile(scaled[:, study.targets], [25, 50, 75], axis=1).reshape(
+            3, -1
+        )
+        pen = pg.mkPen(self.colours.muted)
+        self._whiskers.setData(
+            np.tile([0.0, 1.0], self._rows), np.repeat(heights, 2), pen=pen, connect="pairs"
+        )
+        self.boxes.setVisible(bool(covariates))
+        if covariates:
+            brush = QColor(self.colours.info)
+            self.boxes.setOpts(x0=low, x1=high, y=heights, height=_BOX_HEIGHT, pen=pen, brush=brush)
+        ends = np.repeat(heights, 2) + np.tile([-0.5, 0.5], self._rows) * _BOX_HEIGHT
+        self._medians.setData(np.repeat(median, 2), ends, pen=pen, connect="pairs")
+        names = [c.column[:_LONGEST_NAME] + " (log)" * c.logarithm for c in covariates]
+        self.item.getAxis("left").setTicks([list(zip(heights, names, strict=True))])
+        extremes = [
+            Label(brief(value), x, y, side)
+            for row, y in zip(raw, heights, strict=True)
+            for value, x, side in ((row.min(), 0, LEFT), (row.max(), 1, RIGHT))
+        ]
+        self._labels.show(extremes, self.colours)
+        self._draw_marks(study, raw, scaled)
+        self._frame()
+
+    def _draw_marks(self, study: Study, raw: Floats, scaled: Floats) -> None:
+        lanes = 1 + max((marks.lane for marks in self._marks), default=0)
+        self.markers.clear()
+        for rank, marks in enumerate(self._marks):
+            colour, shape = theme.marker(rank)
+            offset = ((lanes - 1) / 2 - marks.lane) * 0.8 / lanes
+            rows, sites = (
+                np.repeat(np.arange(self._rows), len(marks.sites)),
+                np.tile(marks.sites, self._rows),
+            )
+            names, values = study.sites.names[sites], raw[rows, sites]
+            self.markers.addPoints(
+                x=scaled[rows, sites],
+                y=offset - rows,
+                data=[tip(f"{name}: {brief(v)}") for name, v in zip(names, values, strict=True)],
+                brush=colour,
+                symbol=shape,
+                size=11 if lanes == 1 else 8,
+                pen=pg.mkPen(self.colours.surface, width=0.7),
+            )
+        self.legend.list_entries(
+            [(marks.name, theme.marker(rank)) for rank, marks in enumerate(self._marks)]
+        )
+
+    def _frame(self) -> None:
+        """Leave room for the lowest and highest values beside the whiskers."""
+        room = self.fontMetrics().horizontalAdvance("000 million") + 14
+        margin = room / max(50.0, self.box.width() - 2 * room)
+        self.box.setRange(xRange=(-margin, 1 + margin), yRange=(0.4 - self._rows, 0.6), padding=0)
+
+
+def _from_0_to_1(rows: Floats) -> Floats:
+    low = rows.min(axis=1, keepdims=True)
+    return np.asarray((rows - low) / np.ptp(rows, axis=1, keepdims=True))

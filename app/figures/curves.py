@@ -1,0 +1,146 @@
+"""Plots against the number of sites, and of estimates against distance."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+
+from app import theme
+from app.figures.labels import ANYWHERE, Label, PointLabels
+from app.figures.legend import Legend, Sample
+from app.figures.plot import Plot
+from core.analysis.evidence import Evidence
+from core.analysis.guarantee import Guarantee
+from core.arrays import Floats
+from core.findings import summary
+from core.findings.findings import Findings
+from core.report.fields import Field
+from core.words import brief, rounded
+
+
+class _Chart(Plot):
+    """A fixed view, drawn afresh whenever its data or colours change."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.legend = Legend(self)
+        self.box.setMouseEnabled(False, False)
+        self.item.getAxis("left").tickStrings = lambda values, *_: list(map(brief, values))
+        self._parts: list[Any] = []
+        self._has_data = False
+
+    def recolour(self) -> None:
+        super().recolour()
+        for part in self._parts:
+            self.item.removeItem(part)
+        self._parts = self._make_parts() if self._has_data else []
+        for part in self._parts:
+            self.item.addItem(part)
+
+    def _redraw(self) -> None:
+        self._has_data = True
+        self.recolour()
+
+    def _make_parts(self) -> list[Any]:
+        raise NotImplementedError
+
+    def _span_counts(self, ks: Sequence[int], low: float, high: float) -> None:
+        every = 1 + len(ks) // 21
+        self.item.getAxis("bottom").setTicks([[(k, str(k)) for k in ks[::every]]])
+        self.box.setRange(xRange=(ks[0] - 0.5, ks[-1] + 0.5), yRange=(low, high or 1), padding=0)
+
+
+class SizeCurve(_Chart):
+    chosen = Signal(int)  # a place among the result's sizes
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._labels = PointLabels(self.box)
+
+    def show_sizes(self, findings: Findings, field: Field, with_gaps: bool) -> None:
+        self._findings, self._field, self._with_gaps = findings, field, with_gaps
+        self.set_titles(self.tr("Number of pilot sites"), field.title)
+        self._redraw()
+
+    def _make_parts(self) -> list[Any]:
+        result, values, accent = self._findings.result, self._field.values, self.colours.accent
+        sizes = result.sizes or ()
+        ks = [size.k for size in sizes]
+        self.points = pg.ScatterPlotItem(
+            ks,
+            values,
+            size=[16 if k == result.scenario.k else 9 for k in ks],
+            brush=[pg.mkBrush(accent if s.proven else self.colours.surface) for s in sizes],
+            pen=pg.mkPen(accent, width=1.5),
+            hoverable=True,
+            hoverSize=16,
+            tip=None,
+        )
+        self.points.sigClicked.connect(self._choose)
+        unproven = [(s, y) for s, y in zip(sizes, values, strict=True) if not s.proven]
+        unproven = unproven if self._with_gaps else []
+        gaps = [Label(summary.gap_in_brief(s), s.k, y, ANYWHERE[2:]) for s, y in unproven if s.gap]
+        self._labels.show(gaps, self.colours)
+        self._span_counts(ks, 0, values.max() * 1.12)
+        return [pg.PlotCurveItem(ks, values, pen=pg.mkPen(accent, width=1.5)), self.points]
+
+    def _choose(self, _: Any, points: Any, *__: Any) -> None:
+        self.chosen.emit(points[0].index())
+
+
+class ErrorBand(_Chart):
+    def __init__(self) -> None:
+        super().__init__(self.tr("Error band"))
+        self.set_titles(self.tr("Number of pilot sites"), self.tr("Error (%)"))
+
+    def show_bands(self, bands: Mapping[int, float]) -> None:
+        self._bands = bands
+        self._redraw()
+
+    def _make_parts(self) -> list[Any]:
+        ks, widths = list(self._bands), 100 * np.array(list(self._bands.values()))
+        pen = pg.mkPen(self.colours.accent, width=1.5)
+        style = {"pen": pen, "symbol": "o", "symbolSize": 5, "symbolBrush": self.colours.accent}
+        upper = pg.PlotDataItem(ks, widths, symbolPen=None, **style)
+        lower = pg.PlotDataItem(ks, -np.minimum(widths, 100), symbolPen=None, **style)
+        reach = 1.15 * widths.max() or 1.0
+        self._span_counts(ks, -min(reach, 115), reach)
+        band = pg.FillBetweenItem(upper, lower, QColor(self.colours.info))
+        return [band, upper, lower, pg.InfiniteLine(0, 0, pg.mkPen(self.colours.muted))]
+
+
+class Slopes(_Chart):
+    def __init__(self) -> None:
+        super().__init__(self.tr("Estimates against distance"))
+        self.set_titles(self.tr("Distance between two sites"), self.tr("Difference in estimates"))
+
+    def show_pairs(self, evidence: Evidence, found: Guarantee | None) -> None:
+        self._pairs: tuple[Floats, Floats] = evidence.pairs()
+        threshold = found.threshold if found else None
+        self._slopes = {
+            self.tr("Smallest C: {}"): evidence.steepest[0] if evidence.steepest else None,
+            self.tr("Your C: {}"): evidence.stated_lipschitz,
+            self.tr("Threshold C*: {}"): None if threshold == np.inf else threshold,
+        }
+        self._redraw()
+
+    def _make_parts(self) -> list[Any]:
+        apart, differences = self._pairs
+        reach, height = 1.05 * apart.max() or 1.0, 1.15 * differences.max() or 1.0
+        colour = QColor(self.colours.muted)
+        colour.setAlpha(170 if len(apart) < 500 else 60)
+        parts = [pg.ScatterPlotItem(apart, differences, pen=None, brush=colour, size=6)]
+        entries: list[tuple[str, Sample]] = []
+        dashes = Qt.PenStyle.DashLine, Qt.PenStyle.SolidLine, Qt.PenStyle.DotLine
+        for (name, slope), hue, dash in zip(self._slopes.items(), (3, 2, 0), dashes, strict=True):
+            if slope is not None:
+                pen = pg.mkPen(theme.marker(hue)[0], width=2, style=dash)
+                end = min(reach, height / slope) if slope else reach
+                parts.append(pg.PlotCurveItem([0, end], [0, slope * end], pen=pen))
+                entries.append((name.format(rounded(slope, 3)), pen))
+        self.legend.list_entries(entries)
+        self.box.setRange(xRange=(0, reach), yRange=(0, height), padding=0.01)
+        return parts

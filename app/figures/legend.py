@@ -1,0 +1,70 @@
+"""A legend under a plot, which wraps like text and never covers the data."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTransform
+
+from app.figures.plot import Plot
+
+Sample = tuple[QColor, str] | QPen  # a marker, or a line
+_MOST_ENTRIES = 15
+_SAMPLE_WIDTH = 22
+_GAP = 14
+_WIDEST_NAME = 190
+
+
+class Legend(pg.GraphicsWidget):  # type: ignore[misc]
+    def __init__(self, plot: Plot) -> None:
+        super().__init__()
+        self._plot = plot
+        self._entries: list[tuple[str, Sample]] = []
+        self._metrics = QFontMetricsF(QFont())
+        self.room = 0  # its height
+        plot.item.layout.addItem(self, 4, 0, 1, 3)
+        self._fit()
+
+    def list_entries(self, entries: Sequence[tuple[str, Sample]]) -> None:
+        """Too many to tell apart get no legend at all."""
+        elide = self._metrics.elidedText
+        self._entries = [
+            (elide(name, Qt.TextElideMode.ElideRight, _WIDEST_NAME), sample)
+            for name, sample in (entries if len(entries) <= _MOST_ENTRIES else ())
+        ]
+        self._fit()
+        self.update()
+
+    def resizeEvent(self, _: Any) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        lowest = max((place.y() for place in self._places()), default=None)
+        self.room = 0 if lowest is None else round(lowest + self._metrics.height() / 2 + 2)
+        self.setMinimumHeight(self.room)
+        self.setMaximumHeight(self.room)
+
+    def _places(self) -> Iterator[QPointF]:
+        x, y = 0.0, self._metrics.height() / 2 + 6
+        for name, _ in self._entries:
+            width = _SAMPLE_WIDTH + self._metrics.horizontalAdvance(name) + _GAP
+            if x and x + width > self._plot.extent.width():
+                x, y = 0.0, y + self._metrics.height() + 2
+            yield QPointF(x, y)
+            x += width
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(QFont())
+        baseline = (self._metrics.ascent() - self._metrics.descent()) / 2
+        for (name, sample), place in zip(self._entries, self._places(), strict=True):
+            if isinstance(sample, QPen):
+                painter.setPen(sample)
+                painter.drawLine(QLineF(place, place + QPointF(_SAMPLE_WIDTH - 5, 0)))
+            else:
+                shape = QTransform(11, 0, 0, 11, place.x() + 10, place.y()).map(Symbols[sample[1]])
+                painter.fillPath(shape, sample[0])
+            painter.setPen(QColor(self._plot.colours.text))
+            painter.drawText(place + QPointF(_SAMPLE_WIDTH, baseline), name)

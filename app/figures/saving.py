@@ -1,0 +1,59 @@
+"""Saving a figure as PNG or SVG, or copying it."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QBuffer, QRect
+from PySide6.QtGui import QImage, QImageWriter, QPainter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QApplication, QMenu
+
+from app import dialogs
+from app.files.places import Places
+from app.widgets.basics import add_action
+from core.errors import InputError
+from core.project.atomic import replacing
+
+if TYPE_CHECKING:
+    from app.figures.plot import Plot
+
+
+def as_png(image: QImage) -> bytes:
+    buffer = QBuffer()
+    QImageWriter(buffer, b"png").write(image)
+    return bytes(buffer.data().data())
+
+
+def as_svg(plot: "Plot") -> bytes:
+    buffer, generator = QBuffer(), QSvgGenerator()
+    generator.setOutputDevice(buffer)
+    generator.setSize(plot.extent)
+    generator.setViewBox(QRect(0, 0, plot.extent.width(), plot.extent.height()))
+    generator.setResolution(plot.logicalDpiY())  # or the text comes out at another size
+    with QPainter(generator) as painter:
+        plot.paint_onto(painter)
+    return bytes(buffer.data().data())
+
+
+class FigureMenu(QMenu):
+    def __init__(self, plot: "Plot", name: str) -> None:
+        super().__init__(plot)
+        self._plot, self._name = plot, name
+        self._places = Places(plot)
+        add_action(self, self.tr("&Copy the Figure"), self._copy)
+        add_action(self, self.tr("Save as &PNG…"), partial(self._save, "png"))
+        add_action(self, self.tr("Save as &SVG…"), partial(self._save, "svg"))
+
+    def _copy(self) -> None:
+        QApplication.clipboard().setImage(self._plot.as_image(scale=2))
+
+    def _save(self, kind: str) -> None:
+        suggested = self._places.folder() / f"{self._name}.{kind}"
+        caption = self.tr("Save the figure")
+        if path := self._places.choose_destination(caption, kind.upper(), suggested):
+            data = as_svg(self._plot) if kind == "svg" else as_png(self._plot.as_image())
+            try:
+                with replacing(path) as file:
+                    file.write(data)
+            except InputError as error:
+                dialogs.show_error(self._plot, error)

@@ -1,0 +1,218 @@
+"""The sites as points, each target joined to the pilot site that speaks for it."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QToolTip
+
+from app import theme
+from app.figures.labels import ABOVE, ANYWHERE, LEFT, RIGHT, Label, PointLabels
+from app.figures.land import Land
+from app.figures.legend import Legend
+from app.figures.plot import Plot
+from app.widgets.basics import tip
+from core.analysis.roll_out import VERDICTS, Decisions
+from core.arrays import Floats, Indices
+from core.findings import summary
+from core.findings.axes import Axis, network
+from core.findings.findings import Findings
+
+_REACH_PIXELS = 12
+_LONGEST_TICK = 18
+_MOST_NAMED_SELECTIONS = 10
+_FEW_ENOUGH_TO_NAME = 30
+_LEAST_DEGREES = 0.05
+
+
+class SitePlot(Plot):
+    site_clicked = Signal(int, bool)  # the site or -1, and whether to add to the selection
+
+    def __init__(self) -> None:
+        super().__init__(self.tr("The sites"))
+        self._findings: Findings | None = None
+        self._decisions: Decisions | None = None
+        self._is_network = False
+        self._has_lines = True
+        self.points = np.zeros((0, 2))  # NaN for a site that is not shown
+        self.highlighted: Indices = np.zeros(0, np.intp)
+        self.land = Land()
+        self.box.addItem(self.land, ignoreBounds=True)
+        # One item per colour: an item per line would make panning crawl.
+        self.connections = [pg.PlotCurveItem(connect="pairs") for _ in range(theme.HUE_COUNT)]
+        self._others, self._targets, self.pilots, self._rings = (
+            pg.ScatterPlotItem() for _ in range(4)
+        )
+        for part in (*self.connections, self._others, self._targets, self.pilots, self._rings):
+            self.item.addItem(part)
+        self.labels = PointLabels(self.box)
+        self._legend = Legend(self)
+        self.view.scene().sigMouseMoved.connect(self._hover)
+        self.view.viewport().installEventFilter(self)
+        self.view.scene().sigMouseClicked.connect(self._click)
+        self.recolour()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # The scene has no tooltips of its own, and would hide ours once the mouse rests.
+        return event.type() == QEvent.Type.ToolTip
+
+    def show_likeness(self, findings: Findings, across: Axis, up: Axis) -> None:
+        self.set_titles(across.title, up.title)
+        for side, axis in (("bottom", across), ("left", up)):
+            ticks = [(place, level[:_LONGEST_TICK]) for place, level in enumerate(axis.levels)]
+            # Only levels after the first are thinned out where they would overlap.
+            self.item.getAxis(side).setTicks([[], ticks] if ticks else None)
+        self._show(findings, np.column_stack([across.positions, up.positions]))
+
+    def show_map(self, findings: Findings, locations: Floats) -> None:
+        self._show(findings, locations, is_map=True)
+
+    def show_network(self, findings: Findings) -> None:
+        self._show(findings, network(findings), is_network=True)
+
+    def show_decisions(self, decisions: Decisions | None) -> None:
+        """Mark each target by its decision, in place of its pilot site."""
+        self._decisions = decisions
+        self._draw()
+
+    def show_lines(self, wanted: bool) -> None:
+        self._has_lines = wanted
+        self._draw()
+
+    def show_everything(self) -> None:
+        low, high = np.nanmin(self.points, axis=0), np.nanmax(self.points, axis=0)
+        # pyqtgraph would keep the present zoom for an axis without any spread.
+        margin = _LEAST_DEGREES if self.land.isVisible() else low == high
+        low, high = low - margin, high + margin
+        if self._is_network:
+            low, high = np.array([-2.1, low[1]]), np.array([2.1, high[1] + 0.5])
+        self.box.setRange(xRange=(low[0], high[0]), yRange=(low[1], high[1]), padding=0.07)
+
+    def highlight(self, sites: Indices) -> None:
+        self.highlighted = sites
+        if self._findings is None:
+            return
+        pilots, sites = self._findings.selected, self._shown(sites)
+        ring = pg.mkPen(self.colours.text, width=1.5)
+        sizes = np.where(np.isin(sites, pilots), 26, self._dot_size + 7)
+        self._rings.setData(pos=self.points[sites], size=sizes, pen=ring, brush=None, symbol="o")
+        named = [*self._shown(pilots), *(sites if len(sites) <= _MOST_NAMED_SELECTIONS else ())]
+        if self._is_network or len(self.points) <= _FEW_ENOUGH_TO_NAME:
+            named += list(self._shown(np.arange(len(self.points))))
+        names, labels = self._findings.study.sites.names, []
+        for site in dict.fromkeys(named):
+            x, y = self.points[site]
+            sides = {-1: LEFT, 0: ABOVE, 1: RIGHT}[x] if self._is_network else ANYWHERE
+            labels.append(Label(names[site], x, y, sides, is_major=site in pilots))
+        self.labels.show(labels, self.colours)
+
+    def forget(self) -> None:
+        self._findings, self._decisions, self.highlighted = None, None, np.zeros(0, np.intp)
+
+    def recolour(self) -> None:
+        super().recolour()
+        self.land.colours = self.colours
+        self._draw()
+
+    def _show(
+        self, findings: Findings, points: Floats, is_map: bool = False, is_network: bool = False
+    ) -> None:
+        self._findings, self.points, self._is_network = findings, points, is_network
+        self.land.setVisible(is_map)
+        for side in ("left", "bottom"):
+            self.item.showAxis(side, not (is_map or is_network))
+        # A degree of longitude is shorter than one of latitude, by this much.
+        narrowing = np.cos(np.radians(np.clip(np.nanmedian(points[:, 1]), -65, 65)))
+        self.box.setAspectLocked(is_map, narrowing if is_map else 1)
+        self._draw()
+        self.show_everything()
+
+    def _shown(self, sites: Indices) -> Indices:
+        return np.compress(~np.isnan(self.points[sites, 0]), sites)
+
+    @property
+    def _dot_size(self) -> int:
+        return 9 if len(self.points) <= 100 else 6 if len(self.points) <= 1_000 else 4
+
+    def _draw(self) -> None:
+        findings, decisions = self._findings, self._decisions
+        if findings is None:
+            return
+        targets, selected = findings.study.targets, findings.selected
+        # Each site's place in `markers`; the last marker is for sites that have none.
+        styles = np.full(len(self.points), -1)
+        if decisions is None:
+            markers = [theme.marker(rank) for rank in range(len(selected))]
+            styles[targets] = np.searchsorted(selected, findings.hosts)
+            styles[selected] = np.arange(len(selected))
+        else:
+            markers = list(theme.verdict_markers())
+            styles[targets] = decisions.verdicts
+        brushes = np.array([*(pg.mkBrush(c) for c, _ in markers), pg.mkBrush(self.colours.line)])
+        shapes = np.array([*(shape for _, shape in markers), "o"], object)
+        outline = pg.mkPen(self.colours.text, width=1.5)
+        for part, sites, size, pen in (
+            (self._targets, self._shown(targets), self._dot_size + 2 * bool(decisions), None),
+            (self.pilots, self._shown(selected), 17, outline),
+        ):
+            style = {"brush": brushes[styles[sites]], "symbol": shapes[styles[sites]]}
+            part.setData(pos=self.points[sites], size=size, pen=pen, **style)
+        others = np.setdiff1d(np.arange(len(self.points)), np.union1d(targets, selected))
+        self._others.setData(
+            pos=self.points[self._shown(others)],
+            symbol="x",
+            size=self._dot_size,
+            pen=None,
+            brush=self.colours.muted,
+        )
+        self._draw_lines(findings)
+        self._draw_legend(markers)
+        self.highlight(self.highlighted)
+
+    def _draw_lines(self, findings: Findings) -> None:
+        pairs = np.column_stack([findings.hosts, findings.study.targets])
+        pairs = pairs[~np.isnan(self.points[pairs, 0]).any(axis=1)]
+        wanted = self._has_lines and self._decisions is None
+        hues = np.searchsorted(findings.selected, pairs[:, 0]) % theme.HUE_COUNT
+        few = len(pairs) <= 1_000
+        for hue, curve in enumerate(self.connections):
+            ends = self.points[pairs[(hues == hue) & wanted].ravel()]
+            colour = QColor(theme.marker(hue)[0])
+            colour.setAlpha(190 if len(pairs) <= 100 else 80 if few else 28)
+            curve.setData(*ends.T, pen=pg.mkPen(colour), connect="pairs", antialias=few)
+
+    def _draw_legend(self, markers: list[tuple[QColor, str]]) -> None:
+        verdicts = () if self._decisions is None else np.unique(self._decisions.verdicts)
+        self._legend.list_entries([(list(VERDICTS)[v], markers[v]) for v in verdicts])
+
+    def _site_at(self, position: QPointF) -> int | None:
+        if self._findings is None or not self.box.sceneBoundingRect().contains(position):
+            return None
+        cursor = self.box.mapSceneToView(position)
+        offsets = (self.points - (cursor.x(), cursor.y())) / self.box.viewPixelSize()
+        pixels = np.nan_to_num(np.hypot(*offsets.T), nan=np.inf)
+        pixels[self._findings.selected] -= 5  # their markers are larger, and lie on top
+        site = int(pixels.argmin())
+        return site if pixels[site] <= _REACH_PIXELS else None
+
+    def _hover(self, position: QPointF) -> None:
+        site = self._site_at(position)
+        if site is None or self._findings is None:
+            QToolTip.hideText()
+            return
+        text = summary.site_details(self._findings, site)
+        places = np.flatnonzero(self._findings.study.targets == site)
+        if self._decisions is not None and places.size:
+            name = self._findings.study.sites.names[site]
+            text = f"{name}\n{self._decisions.in_words(int(places[0]))}"
+        QToolTip.showText(
+            self.view.mapToGlobal(self.view.mapFromScene(position)), tip(text), self.view
+        )
+
+    def _click(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            site = self._site_at(event.scenePos())
+            adding = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+            self.site_clicked.emit(-1 if site is None else site, adding)

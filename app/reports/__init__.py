@@ -1,0 +1,1 @@
+"""Reports as files. `core.report` says what is in them."""

@@ -1,0 +1,52 @@
+"""A report as a PDF or as one self-contained web page."""
+
+import base64
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtGui import QFont, QFontMetrics, QImage
+
+from app.figures.saving import as_png
+from app.reports.drawing import draw
+from app.reports.pdf import TEXT_WIDTH, as_pdf
+from core.cancel import CancelToken
+from core.project.atomic import replacing
+from core.report.dossier import Dossier
+from core.report.outline import Picture, Report
+from core.report.page import Image, as_html
+from core.report.story import tell
+from core.words import quoted
+
+
+def save_document(dossier: Dossier, path: Path, cancel: CancelToken) -> list[str]:
+    """All in one go, on the GUI thread."""
+    report = tell(dossier)
+    pictures = {picture: draw(picture, dossier) for picture in report.pictures}
+    return write_document(report, pictures, path, cancel)
+
+
+def write_document(
+    report: Report, pictures: Mapping[Picture, QImage], path: Path, cancel: CancelToken
+) -> list[str]:
+    """On any thread. It returns warnings."""
+    is_pdf = path.suffix.lower() == ".pdf"
+    images = {}
+    for picture, image in pictures.items():
+        source = (
+            picture.value
+            if is_pdf
+            else f"data:image/png;base64,{base64.b64encode(as_png(image)).decode()}"
+        )
+        images[picture] = Image(
+            source, TEXT_WIDTH, round(TEXT_WIDTH * image.height() / image.width())
+        )
+    html = as_html(report, images, paged=is_pdf)
+    named = {picture.value: image for picture, image in pictures.items()}
+    data = as_pdf(report.title, html, named, cancel) if is_pdf else html.encode()
+    with replacing(path) as file:
+        file.write(data)
+    metrics = QFontMetrics(QFont())
+    letters = sorted(letter for letter in set(html) if letter.isalpha())
+    if lacking := "".join(letter for letter in letters if not metrics.inFontUcs4(ord(letter))):
+        return [f"This computer has no font for {quoted(lacking)}. Install one and try again."]
+    return []

@@ -1,0 +1,88 @@
+"""The commands that write a report, in the background but for the drawing."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QMenu, QWidget
+
+from app import dialogs
+from app.document import Document
+from app.files.places import Places
+from app.tasks import Task, TaskRunner
+from app.widgets.basics import add_action
+from core.report.dossier import Dossier, compile_dossier
+from core.report.outline import Picture, Report
+from core.report.spreadsheets import WRITERS, save_tables
+from core.report.story import tell
+
+
+class ReportMenu(QMenu):
+    written = Signal(Path, list)  # with any warnings
+
+    def __init__(self, document: Document, places: Places, window: QWidget) -> None:
+        super().__init__(window)
+        tr = self.tr
+        self._document, self._places, self._window = document, places, window
+        self.writer = TaskRunner(self)
+        self.setTitle(tr("&Export"))
+        self.as_pdf = add_action(
+            self, tr("Report as &PDF…"), partial(self._export, ".pdf"), "Ctrl+P"
+        )
+        add_action(self, tr("Report as a &Web Page…"), partial(self._export, ".html"))
+        self.addSeparator()
+        add_action(self, tr("Tables for &Excel…"), partial(self._export, ".xlsx"))
+        add_action(self, tr("Tables in One &CSV File…"), partial(self._export, ".csv"))
+        add_action(self, tr("Tables as a &Zip of CSV Files…"), partial(self._export, ".zip"))
+        document.findings_changed.connect(self._enable)
+        self.writer.busy_changed.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        for action in self.actions():
+            action.setEnabled(self._document.findings is not None and not self.writer.busy)
+
+    def _export(self, suffix: str) -> None:
+        document = self._document
+        folder = document.home.path.parent if document.home else self._places.folder()
+        suggested = folder / self.tr("{} report{}").format(document.title, suffix)
+        path = self._places.choose_destination(self.tr("Export"), suffix[1:].upper(), suggested)
+        if path is None:
+            return
+        project = document.project
+
+        def prepare(task: Task) -> tuple[Dossier, Report] | None:
+            dossier = compile_dossier(project, task.cancel)
+            if suffix not in WRITERS:
+                return dossier, tell(dossier)
+            save_tables(dossier, path, task.cancel)
+            return None
+
+        def go_on(prepared: tuple[Dossier, Report] | None) -> None:
+            if prepared is None:
+                self.written.emit(path, [])
+            else:
+                self._draw_next(path, *prepared, {})
+
+        self.writer.start(prepare, go_on, partial(dialogs.show_error, self._window))
+
+    def _draw_next(
+        self, path: Path, dossier: Dossier, report: Report, drawn: dict[Picture, QImage]
+    ) -> None:
+        """One figure for each turn of the event loop, so that the window answers and Stop works."""
+        # These load the plotting library, which the start page does without.
+        from app.reports.documents import write_document
+        from app.reports.drawing import draw
+
+        if picture := next((p for p in report.pictures if p not in drawn), None):
+            drawn[picture] = draw(picture, dossier)
+            self.writer.start(
+                lambda _: None, lambda _: self._draw_next(path, dossier, report, drawn)
+            )
+        else:
+            self.writer.start(
+                lambda task: write_document(report, drawn, path, task.cancel),
+                partial(self.written.emit, path),
+                partial(dialogs.show_error, self._window),
+            )

@@ -1,0 +1,78 @@
+"""The plot of the sites, with the choice of how to lay them out."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from app.figures.site_plot import SitePlot
+from app.widgets.basics import STRETCH, button, column, label, panel, row, word
+from app.widgets.fields import Choice, Switch
+from core.analysis.geography import locations
+from core.findings.axes import MOST_NETWORKED, plot_axes
+from core.findings.findings import Findings
+from core.report.outline import Picture
+from core.scenario.scenario import Scenario
+from core.words import count
+
+
+class SitePictures(QWidget):
+    def __init__(self, with_lines: bool = True) -> None:
+        super().__init__()
+        tr = self.tr
+        self.plot = SitePlot()
+        self.kind = Choice(tr("Picture"))
+        self.across = Choice(tr("Horizontal axis"), width=8)
+        self.up = Choice(tr("Vertical axis"), width=8)
+        self.lines = Switch(tr("Lines"), tr("Join each target to its pilot site."))
+        self.lines.show_value(True)
+        self.reset = button(tr("Show all"), self.plot.show_everything)
+        self._hint = label(look="muted")
+        self._with_lines, self._is_chosen = with_lines, False
+        patterns = tr(
+            "The two patterns are the first principal components: the flat view that shows "
+            "the most of the differences between sites."
+        )
+        across, up = word(tr("Across"), patterns), word(tr("Up"), patterns)
+        self._axes = panel(row(across, (self.across, 1), up, (self.up, 1)))
+        tools = row(self.kind, STRETCH, self.lines, self.reset)
+        self.setLayout(column(tools, self._axes, (self.plot, 1), self._hint, spacing=6))
+        self.lines.setVisible(with_lines)
+        self.lines.edited.connect(self.plot.show_lines)
+        self.kind.edited.connect(lambda: setattr(self, "_is_chosen", True))
+        for choice in (self.kind, self.across, self.up):
+            choice.edited.connect(self._draw)
+
+    def show_findings(self, findings: Findings, scenario: Scenario) -> None:
+        study = findings.study
+        self._findings, self._directions = findings, plot_axes(study)
+        self._locations = locations(study, scenario)
+        kinds = [(self.tr("Map"), Picture.MAP)] * (self._locations is not None)
+        kinds.append((self.tr("By likeness"), Picture.LIKENESS))
+        if len(study.sites) <= MOST_NETWORKED and self._with_lines:
+            kinds.append((self.tr("Connection network"), Picture.NETWORK))
+        directions = [(axis.title, place) for place, axis in enumerate(self._directions)]
+        for choice, options, default in (
+            (self.kind, kinds, 0),
+            (self.across, directions, 0),
+            (self.up, directions, 1),
+        ):
+            before = choice.currentText() if self._is_chosen or choice is not self.kind else ""
+            choice.set_options(options)
+            choice.setCurrentIndex(found if (found := choice.findText(before)) >= 0 else default)
+        self.plot.forget()
+        self._draw()
+
+    def _draw(self) -> None:
+        kind, hint = self.kind.value(), self.tr("Scroll to zoom, drag to move, click to select.")
+        self._axes.setVisible(kind is Picture.LIKENESS)
+        if kind is Picture.MAP and self._locations is not None:
+            self.plot.show_map(self._findings, self._locations)
+            if lost := int(np.isnan(self._locations[:, 0]).sum()):
+                hint = self.tr("Not shown: {} without valid coordinates.").format(
+                    count(lost, "site")
+                )
+        elif kind is Picture.NETWORK:
+            self.plot.show_network(self._findings)
+        else:
+            ends = (self._directions[choice.value()] for choice in (self.across, self.up))
+            self.plot.show_likeness(self._findings, *ends)
+        self._hint.setText(self.tr("Large markers are pilot sites. {}").format(hint))

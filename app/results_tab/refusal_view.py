@@ -1,0 +1,73 @@
+"""What if a site refuses?"""
+
+import numpy as np
+
+from app.document import Document
+from app.figures.markers import marker_icon
+from app.results_tab.view import View
+from app.widgets.basics import STRETCH, button, column, label, panel, row, split, without_mnemonics
+from app.widgets.table import Table
+from core.analysis.stand_ins import MOST_LISTED, StandIns, after_refusal, find_stand_ins
+from core.report import tables
+
+
+class RefusalView(View):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document, self.tr("What if one refuses?"))
+        tr = self.tr
+        self._found: list[StandIns] = []
+        self.pilots = Table(tr("the pilot sites"), stretch=0)
+        self.pilots.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.stand_ins = Table(tr("the stand-ins"), stretch=1)
+        self.refuse_button = button("", self._refuse)
+        self._heading = label(look="heading")
+        lead = tr(
+            "Stand-ins keep every rule and leave the other pilot sites as they are. "
+            "The loss is how much worse the whole choice then scores."
+        )
+        right = panel(column(self._heading, self.stand_ins, row(self.refuse_button, STRETCH)))
+        self.setLayout(column(label(lead), self.message, (split(self.pilots, right, 0.48), 1)))
+        self.pilots.rows_selected.connect(self._show_stand_ins)
+
+    def inputs(self) -> object:
+        return self.document.is_out_of_date
+
+    def refresh(self) -> None:
+        findings, self._found = self.findings, []
+        self.pilots.set_columns([])
+        self._show_stand_ins()
+        self.message.say(self.tr("Looking for stand-ins…"))
+        self.compute(lambda task: find_stand_ins(findings, task.cancel), self._show)
+
+    def _show(self, found: list[StandIns]) -> None:
+        self._found = found
+        partial = self.tr(
+            "There are many sites, so only those most like each pilot site were tried."
+        )
+        self.message.say("" if all(one.is_complete for one in found) else partial)
+        self.pilots.show_sheet(tables.best_stand_ins(self.findings, found), {0: marker_icon})
+        self.pilots.select_rows(np.array([0]))
+        self._show_stand_ins()
+
+    def _show_stand_ins(self) -> None:
+        ranks = self.pilots.selected_rows()
+        self.refuse_button.setVisible(bool(ranks.size))
+        if not ranks.size:
+            self._heading.setText(self.tr("Select a pilot site") if self._found else "")
+            self.stand_ins.set_columns([])
+            return
+        findings, rank = self.findings, int(ranks[0])
+        name = findings.study.sites.names[findings.selected[rank]]
+        sheet = tables.stand_ins(findings, self._found, range(rank, rank + 1), MOST_LISTED)
+        self.stand_ins.show_sheet(sheet.without(sheet.fields[0].title))
+        none = self.tr("No single site can replace {} within your rules")
+        self._heading.setText((self.tr("Stand-ins for {}") if sheet else none).format(name))
+        action = self.tr("Rule out {}, keep the others and solve again").format(name[:30])
+        self.refuse_button.setText(without_mnemonics(action))
+        self.refuse_button.setEnabled(not self.document.is_out_of_date)
+
+    def _refuse(self) -> None:
+        site = int(self.findings.selected[self.pilots.selected_rows()[0]])
+        scenario = after_refusal(self.findings, self.document.scenario, site)
+        self.document.edit(self.tr("A site refuses"), scenario)
+        self.document.solve()

@@ -1,0 +1,126 @@
+"""The pilot is done: where do we roll out?"""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+from app.binding import bind, bind_lipschitz
+from app.document import Document
+from app.figures.markers import verdict_icon
+from app.results_tab.pictures import SitePictures
+from app.results_tab.view import View
+from app.tasks import Task
+from app.widgets.basics import STRETCH, button, column, label, panel, row, split, word
+from app.widgets.fields import NumberField, read_number
+from app.widgets.table import Table
+from app.widgets.table_model import TableColumn
+from core.analysis.evidence import Evidence, gather_evidence, present_ids
+from core.analysis.roll_out import Decisions, decide
+from core.arrays import Indices
+from core.errors import InputError
+from core.report import tables
+from core.report.methods import MEANING_OF_C, MEANING_OF_SHARE
+from core.words import quoted, rounded
+
+_MOST_ROWS_IN_SIGHT = 6
+
+
+class RollOutView(View):
+    def __init__(self, document: Document, import_results: Callable[[], None]) -> None:
+        super().__init__(document, self.tr("Where to roll out?"))
+        tr = self.tr
+        self._drawn: object = None
+        self.lipschitz = bind_lipschitz(document)
+        wanted = tr("The effect at which the policy just pays for itself. Type a number.")
+        self.break_even = bind(document, "break_even", NumberField(tr("Break-even effect"), wanted))
+        hint = tr("From a file with the columns Estimate and Standard error, and each site's id.")
+        self.import_button = button(tr("Import the results…"), import_results, hint=hint)
+        self.pilots = Table(tr("the pilots' results"), stretch=0)
+        self.pilots.allow_typing()
+        self.table = Table(tr("the decisions"))
+        self.pictures = SitePictures(with_lines=False)
+        self.summary = label(look="heading", hint=MEANING_OF_SHARE)
+        inputs = row(
+            *(word("C", MEANING_OF_C), self.lipschitz, 12),
+            *(word(tr("Break-even effect"), wanted), self.break_even, 12),
+            *(self.import_button, STRETCH, self.table.search_box),
+        )
+        both = split(self.pilots, self.table, 0.3, Qt.Orientation.Vertical)
+        content = split(both, panel(column(self.pictures)), 0.6)
+        self.setLayout(column(inputs, self.summary, self.message, (content, 1)))
+        self.pilots.source.text_typed.connect(self._type)
+        self.table.rows_selected.connect(self._highlight)
+        self.pictures.plot.site_clicked.connect(self._reveal)
+
+    def inputs(self) -> object:
+        return self.document.scenario
+
+    def refresh(self) -> None:
+        findings, scenario = self.findings, self.document.scenario
+
+        def work(_: Task) -> tuple[Evidence, Decisions | str]:
+            evidence = gather_evidence(findings.study, scenario)
+            try:
+                return evidence, decide(evidence, findings.selected)
+            except InputError as error:
+                return evidence, str(error)
+
+        self.compute(work, lambda outcome: self._show(*outcome))
+
+    def _show(self, evidence: Evidence, decisions: Decisions | str) -> None:
+        findings, scenario = self.findings, self.document.scenario
+        name, *figures = tables.pilot_results(evidence, findings.selected).fields
+        self.pilots.show_columns(
+            [TableColumn.of(name), *(TableColumn.of(f, editable=True) for f in figures)]
+        )
+        self.pilots.keep_in_sight(min(len(findings.selected), _MOST_ROWS_IN_SIGHT))
+        self.lipschitz.setPlaceholderText(
+            rounded(evidence.steepest[0], 3) if evidence.steepest else self.tr("not set")
+        )
+        for part in (self.table, self.table.search_box, self.pictures):
+            part.setVisible(isinstance(decisions, Decisions))
+        if isinstance(decisions, str):
+            self.summary.setText(self.tr("Once the pilot is done, enter its results here."))
+            self.message.say(" ".join([decisions, *evidence.notices]))
+            return
+        self.summary.setText(decisions.summary())
+        warnings = [evidence.contradiction(), *evidence.notices, *decisions.notices]
+        origin = evidence.origin_of_lipschitz() * (evidence.stated_lipschitz is None)
+        self.message.say(
+            " ".join(filter(None, [*warnings, origin])), "warning" if any(warnings) else "info"
+        )
+        verdicts = decisions.verdicts
+        sheet = tables.decisions(findings.study, decisions)
+        self.table.show_sheet(
+            sheet, {1: lambda place: verdict_icon(int(verdicts[place]))}, widest=170
+        )
+        picture = (
+            findings.study,
+            findings.result.selected,
+            scenario.latitude_column,
+            scenario.longitude_column,
+        )
+        if picture != self._drawn:  # or the zoom would be lost at each keystroke
+            self._drawn = picture
+            self.pictures.show_findings(findings, scenario)
+        self.pictures.plot.show_decisions(decisions)
+
+    def _type(self, rank: int, position: int, text: str) -> None:
+        scenario, findings = self.document.scenario, self.findings
+        field, value = ("estimate", "std_error")[position - 1], read_number(text)
+        if text.strip() and not (0 if field == "std_error" else -1e99) <= value < 1e99:
+            wanted = self.tr("{} cannot be used. Type a number; a standard error is zero or more.")
+            self.message.say(wanted.format(quoted(text)), "error")
+            return
+        site = present_ids(findings.study, scenario)[findings.selected[rank]]
+        typed = scenario.with_pilot_result(site, **{field: value if text.strip() else None})
+        self.document.edit(self.tr("A pilot's result"), typed)
+
+    def _highlight(self, places: Indices) -> None:
+        self.pictures.plot.highlight(self.findings.study.targets[places])
+
+    def _reveal(self, site: int) -> None:
+        places = np.flatnonzero(self.findings.study.targets == site)
+        self.table.reveal(places)
+        self._highlight(places)

@@ -1,0 +1,46 @@
+"""Where the sites and the countries lie, in degrees east and north."""
+
+from functools import cache
+from typing import Literal
+
+import numpy as np
+
+from core.arrays import Floats
+from core.data.table import Kind
+from core.model.study import Study
+from core.scenario.scenario import Scenario
+from resources import FOLDER
+
+OUTLINES = FOLDER / "map" / "outlines.npz"
+STEPS_PER_DEGREE = 1_000
+Detail = Literal["coarse", "fine"]
+
+
+def locations(study: Study, scenario: Scenario) -> Floats | None:
+    """A longitude and latitude for each site, or NaN. None if no site has them."""
+    if scenario.longitude_column is None or scenario.latitude_column is None:
+        return None
+    table, rows = study.sites.table, study.sites.rows
+    east, north = (
+        table[name].read(Kind.NUMBER)[rows]
+        for name in (scenario.longitude_column, scenario.latitude_column)
+    )
+    known = (np.abs(north) <= 90) & (east >= -180) & (east <= 360)
+    if not known.any():
+        return None
+    # Cut the world where it is emptiest, so that islands past the date line stay with the rest.
+    ordered = np.sort(east[known] % 360)
+    first = ordered[(np.diff(ordered, append=ordered[0] + 360).argmax() + 1) % len(ordered)]
+    usual = (east + 180) % 360 - 180
+    turned = (east - first) % 360 + (first + 180) % 360 - 180
+    is_worldwide = np.ptp(turned[known]) > 220
+    points = np.column_stack([usual if is_worldwide else turned, north])
+    return np.where(known[:, np.newaxis], points, np.nan)
+
+
+@cache
+def outlines(detail: Detail) -> list[Floats]:
+    """A ring of points for each piece of land in each country."""
+    with np.load(OUTLINES) as stored:
+        points = np.cumsum(stored[f"{detail}_steps"], axis=0) / STEPS_PER_DEGREE
+        return np.split(points, stored[f"{detail}_ends"][:-1])

@@ -1,0 +1,72 @@
+"""Everything that a report says of one result, worked out once."""
+
+from dataclasses import dataclass
+
+from core.analysis.balance import Balance, balance
+from core.analysis.evidence import Evidence, gather_evidence
+from core.analysis.geography import locations
+from core.analysis.guarantee import Guarantee, guarantee
+from core.analysis.roll_out import Decisions, decide
+from core.analysis.stand_ins import MOST_LISTED, StandIns, find_stand_ins
+from core.arrays import Floats
+from core.cancel import CancelToken
+from core.errors import InputError
+from core.findings.findings import Findings
+from core.project.project import Project
+from core.report import tables
+from core.report.fields import Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Dossier:
+    project: Project
+    findings: Findings
+    locations: Floats | None
+    balance: Balance
+    stand_ins: list[StandIns]
+    evidence: Evidence
+    guarantee: Guarantee | None
+    decisions: Decisions | None
+
+    def sheets(self) -> list[Sheet]:
+        """Every table that has something in it, in full."""
+        findings, result = self.findings, self.findings.result
+        everyone = range(len(findings.selected))
+        found = [
+            tables.pilot_sites(findings),
+            tables.targets(findings),
+            self.decisions and tables.decisions(findings.study, self.decisions),
+            self.decisions and tables.pilot_results(self.evidence, findings.selected),
+            tables.balance(self.balance),
+            tables.reasons(findings),
+            tables.least_represented(findings),
+            tables.stand_ins(findings, self.stand_ins, everyone, MOST_LISTED),
+            tables.sizes(findings),
+            tables.variations(findings),
+            tables.frequencies(findings),
+            tables.runners_up(findings) if result.alternatives else None,
+            tables.rule_costs(findings) if result.rule_costs else None,
+        ]
+        return [sheet for sheet in found if sheet]
+
+
+def compile_dossier(project: Project, cancel: CancelToken) -> Dossier:
+    findings = project.findings
+    if findings is None:
+        raise InputError("There is no result to report yet. Solve first.")
+    study, selected = findings.study, findings.selected
+    evidence = gather_evidence(study, project.scenario)
+    try:
+        decisions = decide(evidence, selected)
+    except InputError:
+        decisions = None
+    return Dossier(
+        project,
+        findings,
+        locations(study, project.scenario),
+        balance(study, selected),
+        find_stand_ins(findings, cancel),
+        evidence,
+        guarantee(evidence, selected, cancel),
+        decisions,
+    )

@@ -1,0 +1,179 @@
+"""What a report says, in order. Its reader has never seen the application."""
+
+import datetime
+from collections.abc import Iterator
+
+from core.analysis import guarantee
+from core.findings import summary
+from core.findings.axes import MOST_NETWORKED
+from core.report import methods, tables
+from core.report.dossier import Dossier
+from core.report.fields import Sheet
+from core.report.outline import Block, Emphasis, Figure, Picture, Report, Section
+from core.words import count, listing, long_date, quoted, rounded
+
+_MOST_ROWS = 500
+_MOST_NAMED = 12
+
+
+def tell(dossier: Dossier) -> Report:
+    parts = {
+        "Recommendation": _recommendation,
+        "Where to roll out": _roll_out,
+        "Whom each pilot site speaks for": _representation,
+        "Are the pilot sites typical?": _typicality,
+        "What if a site refuses?": _refusals,
+        "How many sites?": _sizes,
+        "Does the choice hinge on the settings?": _sensitivity,
+        "What can go wrong?": _regret,
+        "Rules": methods.rules,
+        "Data": methods.data,
+        "How good the answer is proven to be": methods.proof,
+        "Assumptions and limits": methods.assumptions,
+        "Source of the method": methods.citation,
+        "Appendix: every target": _appendix,
+    }
+    sections = (Section(title, list(filter(None, part(dossier)))) for title, part in parts.items())
+    project = dossier.project
+    scenario = f"Scenario {quoted(project.current.name)} · " * (len(project.scenarios) > 1)
+    subtitle = f"{scenario}{project.table.source} · {long_date(datetime.date.today())}"
+    return Report("Where to run the pilot", subtitle, [s for s in sections if s.blocks])
+
+
+def _within_reason(sheet: Sheet) -> Iterator[Block]:
+    if len(sheet) <= _MOST_ROWS:
+        yield sheet.without("Id")
+    else:
+        yield f"The full table has {count(len(sheet), 'row')}, and is in the Excel workbook."
+
+
+def _main_picture(dossier: Dossier) -> Figure:
+    joined = "Each target is joined to the pilot site that speaks for it, and shares its marker."
+    if dossier.locations is not None:
+        return Figure(
+            Picture.MAP, f"{joined} Outlines: Natural Earth; they take no side on borders."
+        )
+    if len(dossier.findings.study.sites) <= MOST_NETWORKED:
+        return Figure(Picture.NETWORK, joined)
+    return Figure(Picture.LIKENESS, f"Sites that are alike lie close together. {joined}")
+
+
+def _recommendation(dossier: Dossier) -> Iterator[Block]:
+    findings, current = dossier.findings, dossier.project.current
+    names = findings.study.sites.names[findings.selected]
+    where = (
+        listing(names, _MOST_NAMED) if len(names) <= _MOST_NAMED else f"these {len(names):,} sites"
+    )
+    yield Emphasis(f"Run the pilot in {where}.", "headline")
+    look = "good" if findings.result.proven else "warning"
+    yield Emphasis(f"{summary.verdict(findings.result)}. {summary.explanation(findings)}", look)
+    if current.is_out_of_date:
+        changed = "The project's settings have since changed. This describes the earlier ones."
+        yield Emphasis(changed, "warning")
+    yield from current.note.splitlines()
+    yield summary.tie_notice(findings)
+    yield tables.pilot_sites(findings, most_named=4 if len(names) <= 8 else 3).without("Id")
+    yield _main_picture(dossier)
+
+
+def _roll_out(dossier: Dossier) -> Iterator[Block]:
+    if (decisions := dossier.decisions) is None:
+        return
+    evidence, study = dossier.evidence, dossier.findings.study
+    yield (
+        f"{decisions.summary()} This takes C to be {rounded(evidence.lipschitz or 0, 3)} and the "
+        f"break-even effect to be {rounded(decisions.break_even)}. {methods.MEANING_OF_SHARE}"
+    )
+    if contradiction := evidence.contradiction():
+        yield Emphasis(contradiction, "warning")
+    yield from (*evidence.notices, *decisions.notices)
+    yield tables.pilot_results(evidence, dossier.findings.selected)
+    yield Figure(Picture.ROLL_OUT, "The decision for each target. Large markers are pilot sites.")
+    yield from _within_reason(tables.decisions(study, decisions))
+
+
+def _representation(dossier: Dossier) -> Iterator[Block]:
+    findings = dossier.findings
+    yield (
+        "A pilot's result carries over best to the sites that are most like it. Distance measures "
+        "how unlike two sites are, taking all the covariates together; 0 means identical."
+    )
+    yield tables.reasons(findings)
+    if len(findings.study.sites) <= MOST_NETWORKED and dossier.locations is not None:
+        yield Figure(Picture.NETWORK, "Each target is joined to the pilot site that speaks for it.")
+    if _main_picture(dossier).picture is not Picture.LIKENESS:
+        flat = "A flat picture cannot show every difference."
+        yield Figure(Picture.LIKENESS, f"Sites that are alike lie close together. {flat}")
+    if worst := tables.least_represented(findings, tables.worst_first(findings)[:10]):
+        yield "These targets are least like their pilot sites, so the pilot says least about them."
+        yield worst
+
+
+def _typicality(dossier: Dossier) -> Iterator[Block]:
+    if any(not measure.is_share for measure in dossier.balance.measures):
+        yield Figure(Picture.BOX_PLOTS, methods.READING_BOX_PLOTS)
+    if dossier.balance.measures:
+        yield (
+            "The table gives averages. In the weighted one, each pilot site counts for the targets "
+            "that it speaks for. The difference is in standard deviations; under 0.25 is close."
+        )
+        yield tables.balance(dossier.balance)
+
+
+def _refusals(dossier: Dossier) -> Iterator[Block]:
+    findings, found = dossier.findings, dossier.stand_ins
+    most = 3 if len(found) <= 6 else 2 if len(found) <= 15 else 1
+    names = findings.study.sites.names[findings.selected]
+    yield (
+        "These stand-ins keep every rule and leave the other pilot sites as they are. The loss is "
+        "how much worse the whole choice then scores."
+    )
+    if not all(one.is_complete for one in found):
+        yield "Only the sites most like each pilot site were tried."
+    yield from _within_reason(tables.stand_ins(findings, found, range(len(found)), most))
+    if stuck := [name for name, one in zip(names, found, strict=True) if not one.sites.size]:
+        yield f"No single site can replace {listing(stuck)} within the rules."
+
+
+def _sizes(dossier: Dossier) -> Iterator[Block]:
+    findings = dossier.findings
+    if findings.result.sizes:
+        caption = (
+            "Where the curve flattens, another site adds little. The large point is this choice."
+        )
+        yield Figure(Picture.SIZES, caption)
+        if findings.study.scenario.cost_column:
+            yield Figure(Picture.COSTS, "What each of those choices costs.")
+        yield tables.sizes(findings).without("Pilot sites")
+
+
+def _sensitivity(dossier: Dossier) -> Iterator[Block]:
+    findings = dossier.findings
+    if findings.result.variations:
+        yield summary.robustness(findings)
+        yield tables.variations(findings).without("What changes")
+        yield "These sites were chosen most often."
+        yield tables.frequencies(findings).only(slice(2 * len(findings.selected) + 3))
+
+
+def _regret(dossier: Dossier) -> Iterator[Block]:
+    found, evidence, findings = dossier.guarantee, dossier.evidence, dossier.findings
+    if found is None:
+        yield (
+            "The choice does not depend on how much effects vary. To put a figure on the risk "
+            f"takes {methods.MEANING_OF_C}, and the precision expected of each pilot."
+        )
+        return
+    yield f"This takes {methods.MEANING_OF_C}, to be {rounded(found.lipschitz, 3)}."
+    yield f"{guarantee.meaning(found)} {guarantee.exactness(found, findings)}"
+    if contradiction := evidence.contradiction():
+        yield Emphasis(contradiction, "warning")
+    if evidence.steepest is not None:
+        caption = "Each point is a pair of sites with estimates."
+        yield Figure(Picture.SLOPES, f"{caption} {evidence.origin_of_lipschitz()}")
+    if guarantee.error_bands(evidence, findings.result.sizes or ()):
+        yield Figure(Picture.ERROR_BAND, methods.READING_ERROR_BAND)
+
+
+def _appendix(dossier: Dossier) -> Iterator[Block]:
+    yield from _within_reason(tables.targets(dossier.findings))
