@@ -102,11 +102,14 @@ class MainWindow(QMainWindow):
     def _build_other_menus(self) -> None:
         tr, document = self.tr, self.document
         self.edit_menu = self.menuBar().addMenu(tr("&Edit"))
-        undo = document.undo_stack.createUndoAction(self)
-        redo = document.undo_stack.createRedoAction(self)
-        undo.setShortcuts(Key.Undo)
-        redo.setShortcuts(Key.Redo)
-        self.edit_menu.addActions([undo, redo])
+        stack = document.undo_stack
+        self._undo = add_action(self.edit_menu, "", stack.undo)
+        self._redo = add_action(self.edit_menu, "", stack.redo)
+        self._undo.setShortcuts(Key.Undo)
+        self._redo.setShortcuts(Key.Redo)
+        for signal in (stack.undoTextChanged, stack.redoTextChanged, document.solver.busy_changed):
+            signal.connect(self._show_history)
+        self._show_history()
         self.menuBar().addMenu(self.data_menu)
         self.menuBar().addMenu(self.scenario_menu)
 
@@ -148,6 +151,14 @@ class MainWindow(QMainWindow):
             name = without_mnemonics(str(path))
             add_action(self.recent_menu, name, partial(self.opening.open_path, path))
         self.recent_menu.setEnabled(not self.recent_menu.isEmpty())
+
+    def _show_history(self) -> None:
+        """A step back during a search could take away the scenario or the data it is for."""
+        stack, is_free = self.document.undo_stack, not self.document.solver.busy
+        self._undo.setText(self.tr("Undo {}").format(stack.undoText()).strip())
+        self._redo.setText(self.tr("Redo {}").format(stack.redoText()).strip())
+        self._undo.setEnabled(is_free and stack.canUndo())
+        self._redo.setEnabled(is_free and stack.canRedo())
 
     def _go_to(self, index: int) -> None:
         self.steps.setCurrentIndex(index)

@@ -11,8 +11,8 @@ import numpy as np
 from app.cli.parser import any_number, part_of
 from core.cancel import CancelToken
 from core.data.delimited import SEPARATORS
-from core.data.layout import Extent
-from core.data.reading import ReadOptions, read_table
+from core.data.options import Extent, ReadOptions
+from core.data.reading import read_table
 from core.errors import AmbiguousFileError, InputError
 from core.model.traps import find_traps
 from core.preparation.changes import Change, CombineKey, DropRows, KeepRows, MarkMissing

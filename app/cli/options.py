@@ -15,7 +15,8 @@ from app.cli.parser import any_number, importance, not_negative, part_of
 from app.cli.rule_options import rules_from, subset_from
 from core.cancel import CancelToken
 from core.data.matrix import read_matrix
-from core.data.reading import ReadOptions, read_table
+from core.data.options import ReadOptions
+from core.data.reading import read_table
 from core.data.table import SiteTable
 from core.errors import InputError
 from core.preparation.prepared import Prepared

@@ -17,7 +17,8 @@ from app.files.reading_dialog import ReadingDialog
 from app.widgets.basics import add_action, without_mnemonics
 from core.arrays import Indices
 from core.data.matrix import DistanceMatrix, read_matrix
-from core.data.reading import ReadOptions, Source
+from core.data.options import ReadOptions
+from core.data.reading import Source
 from core.data.table import SiteTable
 from core.errors import InputError
 from core.preparation.changes import Change, DropRows
@@ -90,10 +91,12 @@ class DataMenu(QMenu):
 
     def _origin(self) -> tuple[Source, ReadOptions] | None:
         """Where the table came from. A saved project has to ask."""
-        if origin := self._loader.origins.get(self._document.project.data.as_read):
-            return origin
-        path = self._places.choose_table(self.tr("Where is the table's file?"))
-        return (path, ReadOptions()) if path else None
+        table = self._document.project.data.as_read
+        source = self._loader.origins.get(table)
+        source = source or self._places.choose_table(self.tr("Where is the table's file?"))
+        if source is None:
+            return None
+        return source, table.options if source.name == table.source else ReadOptions()
 
     def _replace(self) -> None:
         if path := self._places.choose_table(self.tr("Replace the data")):

@@ -83,10 +83,8 @@ class BoxPlots(Plot):
             [logarithm(r) if c.logarithm else r for c, r in zip(covariates, raw, strict=True)]
         )
         scaled = _from_0_to_1(scaled.reshape(raw.shape))
-        low, median, high = np.percentile(scaled[:, study.targets], [25, 50, 75], axis=1).reshape(
-            3, -1
-        )
-        pen = pg.mkPen(self.colours.muted)
+        low, median, high = _quartiles(study, scaled)
+        pen = self.pen(self.colours.muted)
         self._whiskers.setData(
             np.tile([0.0, 1.0], self._rows), np.repeat(heights, 2), pen=pen, connect="pairs"
         )
@@ -122,10 +120,10 @@ class BoxPlots(Plot):
                 x=scaled[rows, sites],
                 y=offset - rows,
                 data=[tip(f"{name}: {brief(v)}") for name, v in zip(names, values, strict=True)],
-                brush=colour,
-                symbol=shape,
+                brush=[pg.mkBrush(colour)] * len(rows),  # a single one would hold for every point
+                symbol=[shape] * len(rows),
                 size=11 if lanes == 1 else 8,
-                pen=pg.mkPen(self.colours.surface, width=0.7),
+                pen=self.pen(self.colours.surface, width=0.7),
             )
         self.legend.list_entries(
             [(marks.name, theme.marker(rank)) for rank, marks in enumerate(self._marks)]
@@ -141,3 +139,11 @@ class BoxPlots(Plot):
 def _from_0_to_1(rows: Floats) -> Floats:
     low = rows.min(axis=1, keepdims=True)
     return np.asarray((rows - low) / np.ptp(rows, axis=1, keepdims=True))
+
+
+def _quartiles(study: Study, rows: Floats) -> Floats:
+    """Of the targets, by weight if they have any."""
+    values, weights = rows[:, study.targets], study.objective.weights
+    if not len(rows) or np.ptp(weights) == 0:
+        return np.percentile(values, [25, 50, 75], axis=1).reshape(3, -1)
+    return np.percentile(values, [25, 50, 75], axis=1, weights=weights, method="inverted_cdf")

@@ -74,7 +74,7 @@ class SizeCurve(_Chart):
             values,
             size=[16 if k == result.scenario.k else 9 for k in ks],
             brush=[pg.mkBrush(accent if s.proven else self.colours.surface) for s in sizes],
-            pen=pg.mkPen(accent, width=1.5),
+            pen=self.pen(accent, width=1.5),
             hoverable=True,
             hoverSize=16,
             tip=None,
@@ -85,7 +85,7 @@ class SizeCurve(_Chart):
         gaps = [Label(summary.gap_in_brief(s), s.k, y, ANYWHERE[2:]) for s, y in unproven if s.gap]
         self._labels.show(gaps, self.colours)
         self._span_counts(ks, 0, values.max() * 1.12)
-        return [pg.PlotCurveItem(ks, values, pen=pg.mkPen(accent, width=1.5)), self.points]
+        return [pg.PlotCurveItem(ks, values, pen=self.pen(accent, width=1.5)), self.points]
 
     def _choose(self, _: Any, points: Any, *__: Any) -> None:
         self.chosen.emit(points[0].index())
@@ -102,14 +102,14 @@ class ErrorBand(_Chart):
 
     def _make_parts(self) -> list[Any]:
         ks, widths = list(self._bands), 100 * np.array(list(self._bands.values()))
-        pen = pg.mkPen(self.colours.accent, width=1.5)
+        pen = self.pen(self.colours.accent, width=1.5)
         style = {"pen": pen, "symbol": "o", "symbolSize": 5, "symbolBrush": self.colours.accent}
         upper = pg.PlotDataItem(ks, widths, symbolPen=None, **style)
         lower = pg.PlotDataItem(ks, -np.minimum(widths, 100), symbolPen=None, **style)
         reach = 1.15 * widths.max() or 1.0
         self._span_counts(ks, -min(reach, 115), reach)
         band = pg.FillBetweenItem(upper, lower, QColor(self.colours.info))
-        return [band, upper, lower, pg.InfiniteLine(0, 0, pg.mkPen(self.colours.muted))]
+        return [band, upper, lower, pg.InfiniteLine(0, 0, self.pen(self.colours.muted))]
 
 
 class Slopes(_Chart):
@@ -137,7 +137,7 @@ class Slopes(_Chart):
         dashes = Qt.PenStyle.DashLine, Qt.PenStyle.SolidLine, Qt.PenStyle.DotLine
         for (name, slope), hue, dash in zip(self._slopes.items(), (3, 2, 0), dashes, strict=True):
             if slope is not None:
-                pen = pg.mkPen(theme.marker(hue)[0], width=2, style=dash)
+                pen = self.pen(theme.marker(hue)[0], width=2, style=dash)
                 end = min(reach, height / slope) if slope else reach
                 parts.append(pg.PlotCurveItem([0, end], [0, slope * end], pen=pen))
                 entries.append((name.format(rounded(slope, 3)), pen))

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from app import theme
 from core.analysis.geography import Detail, outlines
 from core.arrays import Floats
 
@@ -28,7 +27,7 @@ def _polygons(detail: Detail) -> tuple[list[QPolygonF], Floats]:
 class Land(pg.GraphicsObject):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
-        self.colours = theme.colours()
+        self.pen, self.fill = QPen(), QColor()
         self.setZValue(-10)
 
     def boundingRect(self) -> QRectF:
@@ -37,8 +36,8 @@ class Land(pg.GraphicsObject):  # type: ignore[misc]
     def paint(self, painter: QPainter, *_: Any) -> None:
         (west, east), (south, north) = self.getViewBox().viewRange()
         polygons, edges = _polygons("fine" if east - west < _WIDEST_FINE_VIEW else "coarse")
-        painter.setPen(pg.mkPen(self.colours.line))
-        painter.setBrush(QColor(self.colours.land))
+        painter.setPen(self.pen)
+        painter.setBrush(self.fill)
         for turn in (-360, 0, 360):  # the sites may straddle the date line
             in_view = (edges[:, :2] <= (east - turn, north)) & (
                 edges[:, 2:] >= (west - turn, south)

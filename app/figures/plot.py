@@ -3,10 +3,11 @@
 import contextlib
 import html
 from collections.abc import Iterator
+from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt
-from PySide6.QtGui import QContextMenuEvent, QImage, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QApplication, QFrame, QToolButton
 
 from app import theme
@@ -14,6 +15,7 @@ from app.figures.saving import FigureMenu
 from app.widgets.basics import column
 
 _SIDES = ("left", "bottom")
+pg.setConfigOption("antialias", True)
 
 
 class Plot(QFrame):
@@ -21,6 +23,7 @@ class Plot(QFrame):
         super().__init__()
         self.setProperty("look", "card")
         self._for_paper = False
+        self._line_scale = 1.0
         # The built-in menu offers an export that is faulty in this pyqtgraph.
         self.view = pg.PlotWidget(enableMenu=False)
         self.view.setAccessibleName(name)
@@ -54,6 +57,11 @@ class Plot(QFrame):
         size: QSize = self.view.viewport().size()
         return size
 
+    def pen(self, colour: QColor | str, width: float = 1, **style: Any) -> QPen:
+        """Its width is in pixels, so it has to grow with a figure that is saved larger."""
+        pen: QPen = pg.mkPen(colour, width=width * self._line_scale, **style)
+        return pen
+
     def set_titles(self, across: str, up: str) -> None:
         for side, title in (("bottom", across), ("left", up)):
             self.item.setLabel(side, html.escape(title))
@@ -62,32 +70,32 @@ class Plot(QFrame):
     def recolour(self) -> None:
         self.view.setBackground(self.colours.surface)
         for side in _SIDES:
-            self.item.getAxis(side).setPen(self.colours.line)
+            self.item.getAxis(side).setPen(self.pen(self.colours.line))
             self.item.getAxis(side).setTextPen(self.colours.muted)
 
     def as_image(self, scale: float = 3.0) -> QImage:
         image = QImage(self.extent * scale, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(scale)  # scales the thinnest lines too
+        image.setDevicePixelRatio(scale)
         with QPainter(image) as painter:
-            self.paint_onto(painter)
+            self.paint_onto(painter, scale)
         return image
 
-    def paint_onto(self, painter: QPainter) -> None:
+    def paint_onto(self, painter: QPainter, scale: float = 1.0) -> None:
         """In light colours whatever the theme, since figures end up on paper."""
         area = QRectF(self.view.viewport().rect())
-        with self._exporting():
+        with self._exporting(scale):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(area, self.colours.surface)
             self.view.scene().render(painter, area, area)
 
     @contextlib.contextmanager
-    def _exporting(self) -> Iterator[None]:
-        self._for_paper = True
-        self.recolour()
+    def _exporting(self, scale: float) -> Iterator[None]:
         for _ in range(2):  # axes learn how wide their labels are only by being painted
             self.view.viewport().grab()
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
             QApplication.sendPostedEvents(self.view.scene(), QEvent.Type.MetaCall)
+        self._for_paper, self._line_scale = True, scale
+        self.recolour()
         # Markers are otherwise pasted from small pictures.
         parts = [part for part in self.view.scene().items() if hasattr(part, "setExportMode")]
         for part in parts:
@@ -98,7 +106,7 @@ class Plot(QFrame):
         finally:
             for part in parts:
                 part.setExportMode(False)
-            self._for_paper = False
+            self._for_paper, self._line_scale = False, 1.0
             self.recolour()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

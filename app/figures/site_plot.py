@@ -14,6 +14,7 @@ from app.figures.land import Land
 from app.figures.legend import Legend
 from app.figures.plot import Plot
 from app.widgets.basics import tip
+from core.analysis.geography import main_area
 from core.analysis.roll_out import VERDICTS, Decisions
 from core.arrays import Floats, Indices
 from core.findings import summary
@@ -82,7 +83,16 @@ class SitePlot(Plot):
         self._draw()
 
     def show_everything(self) -> None:
-        low, high = np.nanmin(self.points, axis=0), np.nanmax(self.points, axis=0)
+        self._frame(self.points)
+
+    def show_main_area(self) -> None:
+        """On a map, a few far-off sites should not shrink all the rest."""
+        assert self._findings is not None
+        wanted = main_area(self.points, self._findings.selected) if self.land.isVisible() else ...
+        self._frame(self.points[wanted])
+
+    def _frame(self, points: Floats) -> None:
+        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
         # pyqtgraph would keep the present zoom for an axis without any spread.
         margin = _LEAST_DEGREES if self.land.isVisible() else low == high
         low, high = low - margin, high + margin
@@ -95,7 +105,7 @@ class SitePlot(Plot):
         if self._findings is None:
             return
         pilots, sites = self._findings.selected, self._shown(sites)
-        ring = pg.mkPen(self.colours.text, width=1.5)
+        ring = self.pen(self.colours.text, width=1.5)
         sizes = np.where(np.isin(sites, pilots), 26, self._dot_size + 7)
         self._rings.setData(pos=self.points[sites], size=sizes, pen=ring, brush=None, symbol="o")
         named = [*self._shown(pilots), *(sites if len(sites) <= _MOST_NAMED_SELECTIONS else ())]
@@ -113,7 +123,7 @@ class SitePlot(Plot):
 
     def recolour(self) -> None:
         super().recolour()
-        self.land.colours = self.colours
+        self.land.pen, self.land.fill = self.pen(self.colours.line), QColor(self.colours.land)
         self._draw()
 
     def _show(
@@ -127,7 +137,7 @@ class SitePlot(Plot):
         narrowing = np.cos(np.radians(np.clip(np.nanmedian(points[:, 1]), -65, 65)))
         self.box.setAspectLocked(is_map, narrowing if is_map else 1)
         self._draw()
-        self.show_everything()
+        self.show_main_area()
 
     def _shown(self, sites: Indices) -> Indices:
         return np.compress(~np.isnan(self.points[sites, 0]), sites)
@@ -152,7 +162,7 @@ class SitePlot(Plot):
             styles[targets] = decisions.verdicts
         brushes = np.array([*(pg.mkBrush(c) for c, _ in markers), pg.mkBrush(self.colours.line)])
         shapes = np.array([*(shape for _, shape in markers), "o"], object)
-        outline = pg.mkPen(self.colours.text, width=1.5)
+        outline = self.pen(self.colours.text, width=1.5)
         for part, sites, size, pen in (
             (self._targets, self._shown(targets), self._dot_size + 2 * bool(decisions), None),
             (self.pilots, self._shown(selected), 17, outline),
@@ -181,7 +191,12 @@ class SitePlot(Plot):
             ends = self.points[pairs[(hues == hue) & wanted].ravel()]
             colour = QColor(theme.marker(hue)[0])
             colour.setAlpha(190 if len(pairs) <= 100 else 80 if few else 28)
-            curve.setData(*ends.T, pen=pg.mkPen(colour), connect="pairs", antialias=few)
+            curve.setData(
+                *ends.T,
+                pen=self.pen(colour) if few else pg.mkPen(colour),
+                connect="pairs",
+                antialias=few,
+            )
 
     def _draw_legend(self, markers: list[tuple[QColor, str]]) -> None:
         verdicts = () if self._decisions is None else np.unique(self._decisions.verdicts)

@@ -11,7 +11,8 @@ from app import dialogs
 from app.files.reading_dialog import ReadingDialog
 from app.tasks import TaskRunner
 from core.cancel import CancelToken
-from core.data.reading import ReadOptions, Source, read_table
+from core.data.options import ReadOptions
+from core.data.reading import Source, read_table
 from core.data.table import SiteTable
 from core.errors import AmbiguousFileError, LayoutError, PilotSitesError
 
@@ -22,7 +23,7 @@ class Loader(TaskRunner):
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
         self._window = window
-        self.origins: WeakKeyDictionary[SiteTable, tuple[Source, ReadOptions]] = WeakKeyDictionary()
+        self.origins: WeakKeyDictionary[SiteTable, Source] = WeakKeyDictionary()
 
     def load(
         self,
@@ -50,7 +51,7 @@ class Loader(TaskRunner):
 
         def read(options: ReadOptions, cancel: CancelToken) -> T:
             table = read_table(source, options, cancel)
-            self.origins[table] = source, options
+            self.origins[table] = source
             return use(table)
 
         self.load(source, read, on_done, options)

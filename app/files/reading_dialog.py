@@ -16,8 +16,8 @@ from app.widgets.table import Table
 from app.widgets.table_model import TableColumn
 from core.data.delimited import SEPARATORS
 from core.data.encodings import ENCODINGS
-from core.data.layout import Extent
-from core.data.reading import Reading, ReadOptions, Source, read_bytes, read_cells
+from core.data.options import Extent, ReadOptions
+from core.data.reading import Reading, Source, read_bytes, read_cells
 from core.errors import AmbiguousFileError, PilotSitesError
 from core.words import count
 

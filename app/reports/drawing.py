@@ -27,7 +27,7 @@ def draw(picture: Picture, dossier: Dossier) -> QImage:
         plot.resize(_WIDTH, min(height, _TALLEST))
         plot.show()
         if isinstance(plot, SitePlot):
-            plot.show_everything()
+            plot.show_main_area()
         return plot.as_image(scale=2.5)
     finally:
         plot.hide()
@@ -49,7 +49,7 @@ def _plot(picture: Picture, dossier: Dossier) -> tuple[Plot, int]:
         case Picture.NETWORK:
             sites = SitePlot()
             sites.show_network(findings)
-            return sites, max(_SHORT, round(60 - 22 * np.nanmin(network(findings)[:, 1])))
+            return sites, max(_SHORT, round(70 - 27 * np.nanmin(network(findings)[:, 1])))
         case Picture.BOX_PLOTS:
             boxes = BoxPlots()
             boxes.resize(_WIDTH, _TALL)
@@ -61,7 +61,8 @@ def _plot(picture: Picture, dossier: Dossier) -> tuple[Plot, int]:
             return curve, _SHORT
         case Picture.ERROR_BAND:
             band = ErrorBand()
-            band.show_bands(error_bands(dossier.evidence, findings.result.sizes or ()))
+            sizes = findings.result.sizes or ()
+            band.show_bands(error_bands(dossier.evidence, dossier.guarantee, sizes))
             return band, _SHORT
         case Picture.SLOPES:
             slopes = Slopes()

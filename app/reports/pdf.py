@@ -15,6 +15,7 @@ from PySide6.QtGui import (
     QTextCursor,
     QTextDocument,
     QTextFormat,
+    QTextFrame,
 )
 
 from app import theme
@@ -23,7 +24,9 @@ from core.cancel import CancelToken
 
 TEXT_WIDTH = 640  # in CSS pixels, of which there are 96 to the inch
 _FOOTER = 30
-_LEAST_UNDER_A_HEADING = 130
+_LONGEST_UNBROKEN = 0.45  # of a page
+_LEAST_OF_A_LONG_TABLE = 120
+_Part = QTextBlock | QTextFrame
 
 
 def as_pdf(title: str, html: str, images: Mapping[str, QImage], cancel: CancelToken) -> bytes:
@@ -78,33 +81,62 @@ def _writer(device: QIODevice, title: str) -> QPdfWriter:
 
 
 def _keep_together(document: QTextDocument, height: float) -> None:
-    """Start a new page rather than part a heading from its text, or a figure from its caption."""
-
-    def span(block: QTextBlock) -> tuple[float, float]:
-        box, lines = document.documentLayout().blockBoundingRect(block), block.layout()
-        top = box.top() + (lines.lineAt(0).y() if lines.lineCount() else 0)
-        return top, box.bottom()
-
-    def is_figure(block: QTextBlock) -> bool:
-        return block.text() == "\ufffc"
-
-    for block in _blocks(document):
-        is_heading = block.blockFormat().headingLevel() == 2
-        if not (is_heading or is_figure(block)):
+    """Start a new page rather than split a short table, or strand a heading or a caption."""
+    parts = list(_parts(document))
+    for position, part in enumerate(parts):
+        if position and _leads(parts, position - 1):
             continue
-        last = block.next()
-        if is_heading and is_figure(last):
-            last = last.next()
-        top = span(block)[0]
-        bottom = max(span(last)[1] - 1, top + _LEAST_UNDER_A_HEADING)
-        if top // height < bottom // height:
-            style = block.blockFormat()
-            style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
-            QTextCursor(block).setBlockFormat(style)
+        last = position
+        while _leads(parts, last):
+            last += 1
+        top, (end_top, bottom) = _span(part)[0], _span(parts[last])
+        if bottom - end_top > height * _LONGEST_UNBROKEN:
+            bottom = end_top + _LEAST_OF_A_LONG_TABLE
+        if top // height < (bottom - 1) // height and bottom - top < height and top % height > 40:
+            _break_before(part)
+            document.markContentsDirty(0, document.characterCount())  # or later text goes astray
 
 
-def _blocks(document: QTextDocument) -> Iterator[QTextBlock]:
-    block = document.begin()
-    while block.isValid():
-        yield block
-        block = block.next()
+def _parts(document: QTextDocument) -> Iterator[_Part]:
+    position = document.rootFrame().begin()
+    while not position.atEnd():
+        if (table := position.currentFrame()) is not None:
+            yield table
+        elif position.currentBlock().text():
+            yield position.currentBlock()
+        position += 1
+
+
+def _leads(parts: list[_Part], position: int) -> bool:
+    """Whether a part must share its page with the next."""
+    part = parts[position]
+    if position + 1 == len(parts) or isinstance(part, QTextFrame):
+        return False
+    is_caption = position > 0 and _is_figure(parts[position - 1])
+    introduces = isinstance(parts[position + 1], QTextFrame) and not is_caption
+    return bool(part.blockFormat().headingLevel()) or _is_figure(part) or introduces
+
+
+def _is_figure(part: _Part) -> bool:
+    return isinstance(part, QTextBlock) and part.text() == "\ufffc"
+
+
+def _span(part: _Part) -> tuple[float, float]:
+    layout = part.document().documentLayout()
+    if isinstance(part, QTextFrame):
+        box = layout.frameBoundingRect(part)
+        return box.top(), box.bottom()
+    box = layout.blockBoundingRect(part)
+    return part.layout().position().y(), box.bottom()
+
+
+def _break_before(part: _Part) -> None:
+    before = QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore
+    if isinstance(part, QTextFrame):
+        frame_style = part.frameFormat()
+        frame_style.setPageBreakPolicy(before)
+        part.setFrameFormat(frame_style)
+    else:
+        style = part.blockFormat()
+        style.setPageBreakPolicy(before)
+        QTextCursor(part).setBlockFormat(style)

@@ -1,17 +1,15 @@
 """The plot of the sites, with the choice of how to lay them out."""
 
-import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from app.figures.site_plot import SitePlot
 from app.widgets.basics import STRETCH, button, column, label, panel, row, word
 from app.widgets.fields import Choice, Switch
-from core.analysis.geography import locations
+from core.analysis.geography import locations, omissions
 from core.findings.axes import MOST_NETWORKED, plot_axes
 from core.findings.findings import Findings
 from core.report.outline import Picture
 from core.scenario.scenario import Scenario
-from core.words import count
 
 
 class SitePictures(QWidget):
@@ -66,10 +64,7 @@ class SitePictures(QWidget):
         self._axes.setVisible(kind is Picture.LIKENESS)
         if kind is Picture.MAP and self._locations is not None:
             self.plot.show_map(self._findings, self._locations)
-            if lost := int(np.isnan(self._locations[:, 0]).sum()):
-                hint = self.tr("Not shown: {} without valid coordinates.").format(
-                    count(lost, "site")
-                )
+            hint = omissions(self._locations, self._findings.selected) or hint
         elif kind is Picture.NETWORK:
             self.plot.show_network(self._findings)
         else:

@@ -52,8 +52,8 @@ class RegretView(View):
 
         def work(task: Task) -> _Outlook:
             evidence = gather_evidence(findings.study, scenario)
-            bands = error_bands(evidence, findings.result.sizes or ())
-            return evidence, guarantee(evidence, findings.selected, task.cancel), bands
+            found = guarantee(evidence, findings.selected, task.cancel)
+            return evidence, found, error_bands(evidence, found, findings.result.sizes or ())
 
         self.compute(work, lambda outlook: self._show(*outlook))
 
@@ -68,16 +68,24 @@ class RegretView(View):
             exactness(found, self.findings) if found else wanted.format(MEANING_OF_C)
         )
         self.message.say(" ".join([evidence.contradiction(), *evidence.notices]).strip(), "warning")
+        self.lipschitz.suggest(evidence.steepest[0] if evidence.steepest else None)
         self._slopes_part.setVisible(evidence.steepest is not None)
         if evidence.steepest is not None:
             self.slopes.show_pairs(evidence, found)
             self._origin.setText(evidence.origin_of_lipschitz())
         self.band.setVisible(bool(bands))
-        could_have_band = (
-            found is not None and found.upper is not None and not self.findings.result.sizes
-        )
-        invitation = tr("Solve a range under “How many sites?” to see how the error grows with it.")
-        self._band_note.setText(READING_ERROR_BAND if bands else invitation * could_have_band)
+        absent = ""
+        if (
+            found
+            and found.upper is not None
+            and self.findings.study.scenario.objective == "distance"
+        ):
+            absent = (
+                tr("Solve a range under “How many sites?” to see how the error grows with it.")
+                if found.is_above_threshold
+                else tr("The error band needs C to be above C* for every possible host.")
+            )
+        self._band_note.setText(READING_ERROR_BAND if bands else absent)
         self._band_part.setVisible(bool(self._band_note.text()))
         if bands:
             self.band.show_bands(bands)

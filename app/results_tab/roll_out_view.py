@@ -21,7 +21,7 @@ from core.arrays import Indices
 from core.errors import InputError
 from core.report import tables
 from core.report.methods import MEANING_OF_C, MEANING_OF_SHARE
-from core.words import quoted, rounded
+from core.words import quoted
 
 _MOST_ROWS_IN_SIGHT = 6
 
@@ -38,7 +38,7 @@ class RollOutView(View):
         self.import_button = button(tr("Import the results…"), import_results, hint=hint)
         self.pilots = Table(tr("the pilots' results"), stretch=0)
         self.pilots.allow_typing()
-        self.table = Table(tr("the decisions"))
+        self.table = Table(tr("the decisions"), stretch=-1)
         self.pictures = SitePictures(with_lines=False)
         self.summary = label(look="heading", hint=MEANING_OF_SHARE)
         inputs = row(
@@ -47,7 +47,7 @@ class RollOutView(View):
             *(self.import_button, STRETCH, self.table.search_box),
         )
         both = split(self.pilots, self.table, 0.3, Qt.Orientation.Vertical)
-        content = split(both, panel(column(self.pictures)), 0.6)
+        content = split(both, panel(column(self.pictures)), 0.63)
         self.setLayout(column(inputs, self.summary, self.message, (content, 1)))
         self.pilots.source.text_typed.connect(self._type)
         self.table.rows_selected.connect(self._highlight)
@@ -75,9 +75,7 @@ class RollOutView(View):
             [TableColumn.of(name), *(TableColumn.of(f, editable=True) for f in figures)]
         )
         self.pilots.keep_in_sight(min(len(findings.selected), _MOST_ROWS_IN_SIGHT))
-        self.lipschitz.setPlaceholderText(
-            rounded(evidence.steepest[0], 3) if evidence.steepest else self.tr("not set")
-        )
+        self.lipschitz.suggest(evidence.steepest[0] if evidence.steepest else None)
         for part in (self.table, self.table.search_box, self.pictures):
             part.setVisible(isinstance(decisions, Decisions))
         if isinstance(decisions, str):
@@ -93,7 +91,7 @@ class RollOutView(View):
         verdicts = decisions.verdicts
         sheet = tables.decisions(findings.study, decisions)
         self.table.show_sheet(
-            sheet, {1: lambda place: verdict_icon(int(verdicts[place]))}, widest=170
+            sheet, {1: lambda place: verdict_icon(int(verdicts[place]))}, widest=165
         )
         picture = (
             findings.study,

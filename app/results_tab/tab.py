@@ -3,8 +3,8 @@
 import textwrap
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QStackedWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
 from app.data_menu.menu import DataMenu
 from app.document import Document
@@ -80,7 +80,8 @@ class ResultsTab(Step):
         questions.setAccessibleName(self.tr("Questions about the result"))
         questions.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for view in views:
-            questions.addItem(view.title)
+            item = QListWidgetItem(view.title, questions)
+            item.setSizeHint(QSize(0, self.fontMetrics().height() + 12))
             stack.addWidget(view)
         # A view that is out of sight must not set the window's least size.
         stack.setMinimumSize(600, 240)

@@ -31,8 +31,8 @@ class ConvergenceChart(Plot):
     def recolour(self) -> None:
         super().recolour()
         colours = self.colours
-        self.best.setPen(pg.mkPen(colours.accent, width=2))
-        self.bound.setPen(pg.mkPen(theme.marker(1)[0], width=2, style=Qt.PenStyle.DashLine))
+        self.best.setPen(self.pen(colours.accent, width=2))
+        self.bound.setPen(self.pen(theme.marker(1)[0], width=2, style=Qt.PenStyle.DashLine))
         self._gap.setBrush(QColor(colours.info))
         curves = {self.tr("Best answer"): self.best, self.tr("Bound"): self.bound}
         self._legend.list_entries([(name, curve.opts["pen"]) for name, curve in curves.items()])

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox, QToolTi
 from app.widgets.basics import set_look, tip
 from core.data.numbers import parse_number
 from core.scenario.rules import MAX_COUNT
-from core.words import exact
+from core.words import exact, rounded
 
 _LARGEST = 1e99
 
@@ -112,6 +112,7 @@ class NumberField(QLineEdit):
         self._fit("")
         self.textChanged.connect(self._fit)
         self._fits, self._may_be_blank, self._scale = fits, blank is not None, scale
+        self._blank = blank or ""
         self._value: float | None = None
         self._settled: float | None = None  # the value before the typing now under way
         self.textEdited.connect(self._read)
@@ -124,6 +125,10 @@ class NumberField(QLineEdit):
         if value != self._value:
             self._value = value
             self._write()
+
+    def suggest(self, value: float | None) -> None:
+        """Show, in grey, the figure that an empty field now stands for."""
+        self.setPlaceholderText(self._blank if value is None else rounded(value, 3))
 
     def _fit(self, text: str) -> None:
         widths = map(self.fontMetrics().horizontalAdvance, ("000,000,000", text[:20]))

@@ -50,13 +50,13 @@ def measures(study: Study) -> Iterator[Measure]:
         if covariate.kind is Kind.NUMBER:
             yield Measure(name, values, is_share=False)
         elif covariate.kind is Kind.YES_NO:
-            yield Measure(f"{name}: yes", values, is_share=True)
+            yield Measure(name, values, is_share=True)
         else:
             words, counts = study.sites.table[name].levels, np.bincount(values.astype(np.intp))
             for level in np.argsort(-counts, kind="stable")[
                 : min(_MOST_LEVELS, (counts > 0).sum())
             ]:
-                yield Measure(f"{name}: {words[level]}", (values == level) * 1.0, is_share=True)
+                yield Measure(f"{words[level]} ({name})", (values == level) * 1.0, is_share=True)
 
 
 def balance(study: Study, selected: Indices) -> Balance:

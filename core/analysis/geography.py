@@ -5,10 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Indices, Mask
 from core.data.table import Kind
 from core.model.study import Study
 from core.scenario.scenario import Scenario
+from core.words import count
 from resources import FOLDER
 
 OUTLINES = FOLDER / "map" / "outlines.npz"
@@ -36,6 +37,30 @@ def locations(study: Study, scenario: Scenario) -> Floats | None:
     is_worldwide = np.ptp(turned[known]) > 220
     points = np.column_stack([usual if is_worldwide else turned, north])
     return np.where(known[:, np.newaxis], points, np.nan)
+
+
+def main_area(points: Floats, selected: Indices) -> Mask:
+    """The sites to frame: all that have a place, unless a few take up most of the map."""
+    known = ~np.isnan(points[:, 0])
+    low, high = np.nanpercentile(points, [1.5, 98.5], axis=0)
+    near = (np.abs(points - (low + high) / 2) <= 0.7 * (high - low)).all(axis=1)
+    near[selected] = known[selected]
+    if known.sum() < 200 or not near.any():
+        return known
+    return (
+        near
+        if 2 * np.ptp(points[near], axis=0).prod() < np.ptp(points[known], axis=0).prod()
+        else known
+    )
+
+
+def omissions(points: Floats, selected: Indices) -> str:
+    """A sentence on the sites that a map does not show, if there are any."""
+    lost = int(np.isnan(points[:, 0]).sum())
+    far = int((~main_area(points, selected)).sum()) - lost
+    parts = [f"{count(far, 'site')} outside the frame"] * bool(far)
+    parts += [f"{count(lost, 'site')} without valid coordinates"] * bool(lost)
+    return f"Not in view: {' and '.join(parts)}." if parts else ""
 
 
 @cache

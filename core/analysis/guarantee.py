@@ -27,6 +27,11 @@ class Guarantee:
     threshold: float | None = None  # C*; infinite where a target is identical to another host
     covers_all_hosts: bool = False  # or the threshold is over the selected sites alone
 
+    @property
+    def is_above_threshold(self) -> bool:
+        """For every possible host, as the paper's theorem asks."""
+        return self.covers_all_hosts and self.lipschitz > (self.threshold or 0.0)
+
 
 def reach(evidence: Evidence, hosts: Indices, distances: Floats) -> Floats:
     """κ: how far each target's effect may lie from that of its host."""
@@ -105,8 +110,12 @@ def error_band(evidence: Evidence, size: Size, constant: float | None = None) ->
     return float(slack / (len(study.targets) * lower)) if lower else None
 
 
-def error_bands(evidence: Evidence, sizes: Iterable[Size]) -> dict[int, float]:
+def error_bands(
+    evidence: Evidence, found: Guarantee | None, sizes: Iterable[Size]
+) -> dict[int, float]:
     """By k, for those that have one."""
+    if found is None or not found.is_above_threshold:
+        return {}
     bands = {size.k: error_band(evidence, size) for size in sizes}
     return {k: band for k, band in bands.items() if band is not None}
 
@@ -151,6 +160,8 @@ def exactness(found: Guarantee, findings: Findings) -> str:
         reason = "pilot sites can be targets too, and their own sampling error is not weighed"
     elif study.scenario.objective not in ("distance", "regret"):
         reason = "these sites were chosen by another criterion"
+    elif not found.covers_all_hosts:
+        reason = "that is not known for every other possible host"
     elif not findings.result.proven:
         reason = "the choice is not proven best"
     elif any("not a metric" in notice for notice in study.distance.notices):

@@ -1,8 +1,10 @@
 """Stata and SPSS files, whose columns come with labels and declared missing values."""
 
-import io
+import json
+import tempfile
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from core.data import limits
 from core.data.table import Column
 from core.data.workbook import as_text
 from core.errors import InputError
+from core.process import ChildProcess, own_program
 from core.words import listing, quoted
 
 _SPSS = (b"$FL2", b"$FL3")
@@ -27,45 +30,43 @@ def is_labelled(data: bytes) -> bool:
 
 
 def read_labelled(data: bytes, cancel: CancelToken) -> tuple[list[Column], list[str]]:
-    """The columns, and notices. Declared missing values come back as empty cells."""
-    _, facts = _parse(data, metadataonly=True)
-    rows = facts.number_rows if facts.number_rows and facts.number_rows > 0 else 0
-    limits.check_shape(rows, facts.number_columns)
-    widths = [min(width, 255) for width in facts.variable_storage_width.values()]
-    limits.check_bytes(rows * sum(widths))  # SPSS files are compressed
-    values, facts = _parse(data, row_limit=limits.MAX_SITES + 1)
+    """The columns, and notices. Declared missing values come back as "."."""
+    content = _convert(data, cancel)
+    limits.check_shape(content["rows"], content["width"])
+    limits.check_bytes(content["bytes"])  # SPSS files are compressed
     columns, notices = [], []
-    for name, cells in values.items():
+    for found in content["columns"]:
         cancel.check()
-        limits.check_shape(len(cells), len(values))
-        texts, partial = _spell(cells, facts.variable_value_labels.get(name, {}))
-        columns.append(Column(name, texts, description=facts.column_names_to_labels[name] or ""))
-        if partial:
+        limits.check_shape(len(found["values"]), 0)
+        texts, unused = _spell(found["values"], dict(found["labels"]))
+        columns.append(Column(found["name"], texts, description=found["description"]))
+        if unused:
             notices.append(
-                f"{quoted(name)} is read as numbers, though some have labels: {listing(partial)}. "
-                "If one of them stands for no value, mark it as missing."
+                f"{quoted(found['name'])} is read as numbers, though some have labels: "
+                f"{listing(unused)}. If one of them stands for no value, mark it as missing."
             )
     if not columns or not len(columns[0].cells):
         raise InputError("It has no rows. Choose a file with one row for each site.")
     return columns, notices
 
 
-def _parse(data: bytes, **options: Any) -> tuple[dict[str, list[object]], Any]:
-    import pyreadstat  # slow to load, and seldom needed
-
-    read = pyreadstat.read_sav if data.startswith(_SPSS) else pyreadstat.read_dta
+def _convert(data: bytes, cancel: CancelToken) -> Any:
+    kind = "spss" if data.startswith(_SPSS) else "stata"
+    most = map(str, (limits.MAX_SITES, limits.MAX_COLUMNS, limits.MAX_BYTES))
+    command = [*own_program("--as-readstat"), kind, "table", "table.json", *most]
     try:
-        values, facts = read(io.BytesIO(data), output_format="dict", **options)
-    except (
-        pyreadstat.ReadstatError,
-        pyreadstat.PyreadstatError,
-        ValueError,
-        OverflowError,
-    ) as error:
+        with tempfile.TemporaryDirectory(prefix="pilotsites-") as folder:
+            Path(folder, "table").write_bytes(data)
+            with ChildProcess(command, Path(folder)) as process:
+                for _ in process.lines():
+                    cancel.check()
+            return json.loads(Path(folder, "table.json").read_bytes())
+    except (FileNotFoundError, ValueError):
         raise InputError(
-            f"It is damaged or of an unknown kind ({error}). Save it again from Stata or SPSS."
+            "It is damaged or of an unknown kind. Save it again from Stata or SPSS."
         ) from None
-    return values, facts
+    except OSError as error:
+        raise InputError(f"A temporary copy could not be made: {error.strerror}.") from None
 
 
 def _spell(cells: Sequence[object], labels: Mapping[object, str]) -> tuple[Texts, list[str]]:
@@ -82,4 +83,4 @@ def _spell(cells: Sequence[object], labels: Mapping[object, str]) -> tuple[Texts
         ]
     else:
         unused = [f"{t} is {quoted(label)}" for t, label in zip(texts, found, strict=True) if label]
-    return np.array([*texts, ""], object)[codes], unused
+    return np.array([*texts, "."], object)[codes], unused

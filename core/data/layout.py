@@ -12,22 +12,16 @@ from core.arrays import Indices, Texts
 from core.data import limits
 from core.data.grid import Grid
 from core.data.numbers import is_number
+from core.data.options import Extent
 from core.data.table import means_no_value
 from core.errors import InputError, LayoutError
 from core.words import count, listing, quoted
 
 _ROWS_SAMPLED = 200
 _MOST_NOTES = 1_000
+_RULE = re.compile(r"[_=-]{5,}")
+_NOTE = re.compile(r"(sources?|notes?|(last )?updated?)\b|\(?\d\)? \w+ \w", re.IGNORECASE)
 _EUROSTAT_CORNER = re.compile(r"[A-Z_\d]+ \((Labels|Codes)\)")
-
-
-@dataclass(frozen=True)
-class Extent:
-    """Where the table lies, by the file's own row numbers. None asks for a guess."""
-
-    first_row: int | None = None  # that of the column names
-    header_rows: int | None = None
-    last_row: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +129,7 @@ def _without_repeats(grid: Grid, header: int, rows: Indices) -> Indices:
 
 def _lists_years(line: _Line) -> bool:
     numbers = [cell for cell in line.cells if is_number(cell)]
-    return all(cell.isdecimal() and 1900 <= int(cell[:9]) <= 2100 for cell in numbers)
+    return all(_is_year(cell) and cell >= "1900" for cell in numbers)
 
 
 def _lacks_header(top: list[_Line]) -> bool:
@@ -167,23 +161,41 @@ def _header_depth(top: list[_Line]) -> int:
     """Two, if the second line has units, years or subheadings where sites have measurements."""
     if len(top) < 4:
         return 1
-    header, line, site, *rest = top
-    if _EUROSTAT_CORNER.fullmatch(line.cells[0]) and not line.numbers:
+    header, line, *sites = top[:30]
+    if _numbers_the_columns(line, sites[0]) or _EUROSTAT_CORNER.fullmatch(line.cells[0]):
         return 2
-    pairs = list(zip(line.cells, site.cells, strict=False))
-    above_numbers = [cell for cell, value in pairs if is_number(value)]
-    if all(map(means_no_value, above_numbers)) or not _lists_years(line):
+    below = [
+        [cell for cell in column if cell] for column in zip(*(s.cells for s in sites), strict=False)
+    ]
+    measured = [
+        (cell, cells)
+        for cell, cells in zip(line.cells, below, strict=False)
+        if any(map(is_number, cells))
+    ]
+    above = [cell for cell, _ in measured]
+    are_years_too = any(is_number(cell) and all(map(_is_year, cells)) for cell, cells in measured)
+    if all(map(means_no_value, above)) or not _lists_years(line) or are_years_too:
         return 1
-    if line.numbers and _lists_years(site):
-        return 1
-    place = next(position for position, (_, value) in enumerate(pairs) if value)
-    has_no_name = line.cells[place] in ("", *header.cells[place : place + 1])
-    is_unlike_any_site = (
-        len(set(above_numbers)) > 1
-        and not any(means_no_value(cell) or re.match(r"\W*\d", cell) for cell in above_numbers)
-        and not set(above_numbers) & {cell for other in rest for cell in other.cells}
+    place = next((position for position, cells in enumerate(below) if cells), 0)
+    has_no_name = line.cells[place : place + 1] in ([""], header.cells[place : place + 1])
+    is_unlike_any_site = len(set(above)) > 1 and not any(
+        means_no_value(cell) or re.match(r"\W*\d", cell) or cell in cells
+        for cell, cells in measured
     )
-    return 2 if has_no_name or is_unlike_any_site or _is_incomplete(header, line) else 1
+    # A blank corner says nothing: the column of names often has no heading.
+    rest = (_Line(0, one.cells[place + 1 :]) for one in (header, line))
+    return 2 if has_no_name or is_unlike_any_site or _is_incomplete(*rest) else 1
+
+
+def _is_year(cell: str) -> bool:
+    return len(cell) == 4 and cell.isdecimal() and cell < "2101"
+
+
+def _numbers_the_columns(line: _Line, site: _Line) -> bool:
+    """As yearbooks do: (1), (2), (3)."""
+    cells = [cell for cell in line.cells if cell]
+    counts_up = [cell.strip("()") for cell in cells] == [str(n + 1) for n in range(len(cells))]
+    return counts_up and len(cells) > 2 and not is_number(next(filter(None, site.cells)))
 
 
 def _is_incomplete(header: _Line, below: _Line) -> bool:
@@ -217,25 +229,44 @@ def _end_of_sites(grid: Grid, start: int, header: _Line) -> int:
     offset = max(start, size - _MOST_NOTES)
     lines, sparse = _lines(grid, offset, size), 1 if header.filled < 5 else 2
 
+    def is_full(line: _Line) -> bool:
+        return line.filled >= header.filled and line.numbers > 0
+
     def may_be_note(line: _Line) -> bool:
         # A sentence with commas in it, or a key such as "p  provisional", has several cells.
         is_prose = line.filled < header.filled and not line.numbers
-        return line.filled <= sparse or (is_prose and not any(map(_is_mark, line.cells[1:])))
+        is_prose = is_prose and not any(map(_is_mark, line.cells[1:]))
+        return (
+            line.filled <= sparse
+            or is_prose
+            or (not is_full(line) and bool(_NOTE.match(line.text)))
+        )
 
+    rules = (p for p, line in enumerate(lines) if p > 1 and _RULE.fullmatch(line.text))
+    if (
+        (rule := next(rules, None)) is not None
+        and lines[rule - 1].numbers
+        and not any(map(is_full, lines[rule:]))
+    ):
+        return offset + rule
     first = len(lines)
     while header.filled > 1 and first > 1 and may_be_note(lines[first - 1]):
         first -= 1
     for position, line in enumerate(lines[first:], first):
         set_apart = line.number > lines[position - 1].number + 1
         opening = next(filter(None, line.cells))
-        reads_as_note = ":" in opening or opening[0] in "*#©" or len(opening.split()) > 5
+        is_sentence = len(opening.split()) > 5 and (
+            line.filled == 1 or len(line.cells) != len(header.cells)
+        )
+        reads_as_note = ":" in opening or opening[0] in "*#©" or is_sentence
+        reads_as_note |= set_apart and bool(_NOTE.match(line.text))
         if (set_apart and not line.numbers and line.filled <= sparse) or reads_as_note:
             return offset + position
     return size
 
 
 def _is_mark(cell: str) -> bool:
-    return bool(cell) and means_no_value(cell)
+    return 0 < len(cell) <= 4 and means_no_value(cell)  # such as "..", but not a phrase
 
 
 def _check_widths(grid: Grid, header: _Line, body: Indices) -> None:

@@ -14,7 +14,8 @@ from core.cancel import CancelToken
 from core.data.grid import Grid
 from core.data.limits import MAX_SITES
 from core.data.numbers import parse_numbers
-from core.data.reading import ReadOptions, blaming, decimal_marks, read_bytes, read_cells
+from core.data.options import ReadOptions
+from core.data.reading import blaming, decimal_marks, read_bytes, read_cells
 from core.data.table import Column
 from core.errors import InputError
 from core.words import count, listing, quoted

@@ -23,6 +23,7 @@ _CURRENCY = (
 FLAGS = r"[bcdefinprsuz]{1,4}"
 _FLAGGED = re.compile(rf"(?<=[\d:])(?:\s+{FLAGS}|\s*\({FLAGS}\))$")
 _UNITS = re.compile(rf"^([+-]?) ?{_CURRENCY} ?| ?(?:{_CURRENCY}|%)$")
+_UNIT = re.compile(rf"{_CURRENCY}|%")
 _SIGNS = str.maketrans(dict.fromkeys("−–‐‑－", "-") | {"’": "'", "％": "%", "．": ".", "٫": "."})
 _MAY_BE_NUMBER = re.compile(r"(?![^\W\d]{4})\D{0,8}\d")
 _CELLS_IN_CACHE = 1_000
@@ -67,7 +68,7 @@ def is_number(text: str) -> bool:
 
 def spelt(value: float) -> str:
     """A stored number as a cell, with all the digits that Excel keeps."""
-    text = f"{value:.15g}"
+    text = f"{value:.0f}" if value.is_integer() and abs(value) < 1e18 else f"{value:.15g}"
     return text + "0" if is_ambiguous(text) else text  # 1.234 must never be taken for a thousand
 
 
@@ -75,6 +76,7 @@ def spelt(value: float) -> str:
 class Numbers:
     values: Floats  # NaN where a cell is not a number
     flagged: str | None  # the first cell that is one only once its flag is ignored
+    units: list[str]
 
 
 def parse_numbers(cells: Texts, mark: DecimalMark) -> Numbers:
@@ -92,7 +94,9 @@ def parse_numbers(cells: Texts, mark: DecimalMark) -> Numbers:
         doubtful[rest[percents[codes]]] = False
         values[doubtful] = np.nan
     flagged = spellings[(spellings != np.array(bare, object)) & ~np.isnan(parsed)]
-    return Numbers(values, flagged[0] if flagged.size else None)
+    signs = (_UNIT.search(text) for text in np.array(bare, object)[~np.isnan(parsed)])
+    units = list(dict.fromkeys(sign[0] for sign in signs if sign))
+    return Numbers(values, flagged[0] if flagged.size else None, units)
 
 
 def _parse_plain(cells: Texts, mark: DecimalMark) -> Floats:
@@ -164,6 +168,7 @@ def weigh_marks(cells: Texts, enough: int = 200) -> MarkEvidence:
             break
     if other > point + comma + len(ambiguous):
         return MarkEvidence(None, None)  # addresses, dates or version numbers
-    if point or comma:
+    # A stray cell or two may be typing errors, and cannot speak for many doubtful ones.
+    if point + comma >= min(max(len(ambiguous), 1), 3):
         return MarkEvidence("point" if point >= comma else "comma", None)
     return MarkEvidence(None, ambiguous[0] if ambiguous else None)

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from core.arrays import Texts
@@ -10,8 +10,9 @@ from core.cancel import CancelToken
 from core.data import delimited, labelled, limits, workbook
 from core.data.encodings import find_encoding
 from core.data.grid import Grid, collect
-from core.data.layout import Extent, find_table
+from core.data.layout import find_table
 from core.data.numbers import DecimalMark, weigh_marks
+from core.data.options import ReadOptions
 from core.data.table import Column, SiteTable
 from core.errors import AmbiguousFileError, InputError
 from core.words import listing, quoted
@@ -31,17 +32,6 @@ class Pasted:
 Source = Path | Pasted
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    """The user's word on what would otherwise be guessed or asked."""
-
-    sheet: str | None = None
-    decimal: DecimalMark | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    extent: Extent = field(default_factory=Extent)
-
-
 @dataclass(frozen=True, eq=False)
 class Reading:
     """A file's cells, and how they were got at."""
@@ -57,7 +47,7 @@ class Reading:
         layout = find_table(self.grid, self.options.extent)
         marks = decimal_marks(layout.names, layout.columns, self.options)
         columns = tuple(map(Column, layout.names, layout.columns, marks, layout.descriptions))
-        notices = (*self.notices, *layout.notices, *_flag_notices(columns))
+        notices = (*self.notices, *layout.notices, *_assumptions(columns))
         decimal: DecimalMark = "comma" if "comma" in marks else "point"
         found = replace(self.options, extent=layout.extent, decimal=decimal)
         return SiteTable(self.name, columns, notices), found
@@ -70,7 +60,7 @@ def read_table(
     with blaming(source):
         data = read_bytes(source)
         if options != ReadOptions() or not labelled.is_labelled(data):
-            return read_cells(source, data, options, cancel).table()[0]
+            return replace(read_cells(source, data, options, cancel).table()[0], options=options)
         columns, notices = labelled.read_labelled(data, cancel)
         return SiteTable(_name_of(source), tuple(columns), tuple(notices))
 
@@ -131,14 +121,17 @@ def _name_of(source: Source) -> str:
     return source.name.encode(errors="replace").decode()  # a file's name need not be valid text
 
 
-def _flag_notices(columns: Sequence[Column]) -> list[str]:
-    flagged = [(column.name, cell) for column in columns if (cell := column.flagged_number)]
-    if not flagged:
-        return []
-    return [
-        f"Letters after numbers, as in {quoted(flagged[0][1])}, were taken for statistical flags "
-        f"and ignored in {listing(quoted(name) for name, _ in flagged)}."
-    ]
+def _assumptions(columns: Sequence[Column]) -> Iterator[str]:
+    if flagged := [(column.name, cell) for column in columns if (cell := column.flagged_number)]:
+        yield (
+            f"Letters after numbers, as in {quoted(flagged[0][1])}, were taken for statistical "
+            f"flags and ignored in {listing(quoted(name) for name, _ in flagged)}."
+        )
+    for column in columns:
+        if len(column.units) > 1:
+            yield f"{quoted(column.name)} mixes {listing(column.units)}. Nothing was converted."
+    if ticked := [quoted(column.name) for column in columns if column.takes_blank_for_no]:
+        yield f"Empty cells in {listing(ticked)} are read as “no”, since all the others say yes."
 
 
 def decimal_marks(
@@ -152,10 +145,11 @@ def decimal_marks(
         fallback = None  # the numbers that a workbook stores say nothing of how its text is spelt
     for name, column in zip(names, evidence, strict=True):
         cell = column.ambiguous_cell
-        if cell is None or fallback is not None:
+        if cell is None or options.decimal is not None:
             continue
         # Files that group thousands with points separate their cells with something else.
-        if seen or "," in cell or options.separator != ",":
+        has_decimals = options.separator == "," and "." in cell
+        if "comma" in seen if has_decimals else fallback is None:
             small, large = ("comma", "point") if "," in cell else ("point", "comma")
             digits = "".join(filter(str.isdigit, cell))
             raise AmbiguousFileError(

@@ -1,7 +1,7 @@
 """The table of sites. Cells stay text until a role says how to read them."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from core.arrays import Floats, Indices, Mask, Texts
 from core.data.numbers import DecimalMark, Numbers, parse_numbers, unflagged
+from core.data.options import ReadOptions
 from core.errors import DataError
 from core.words import listing, quoted
 
@@ -20,6 +21,7 @@ _MISSING = {"", ":", "-", "–", "—", "?", "n/a", "(x)", "--", *_EXCEL_ERRORS}
 _MISSING |= {"*" * stars for stars in range(1, 6)}
 # In a column of words, "NA" may be Namibia and "None" a real answer.
 _MISSING_NUMBER = _MISSING | {"na", "n.a", "nan", "null", "none", "n.d", "n/d", "missing"}
+_MISSING_NUMBER |= {"suppressed", "withheld", "confidential", "unknown", "no data", "not available"}
 _CENSUS_SENTINELS = [-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
 _YES = {"yes", "y", "true", "1", "1.0", "oui", "ja", "sí", "si", "sim", "vrai", "wahr", "verdadero"}
 _NO = {"no", "n", "false", "0", "0.0", "non", "nein", "nee", "não", "faux", "falsch", "falso"}
@@ -75,6 +77,15 @@ class Column:
     def flagged_number(self) -> str | None:
         """The first cell that was read as a number only by ignoring a flag."""
         return None if self.kind is Kind.CATEGORY else self._parsed.flagged
+
+    @property
+    def units(self) -> list[str]:
+        """The currency and percent signs that were dropped from its numbers."""
+        return [] if self.kind is Kind.CATEGORY else self._parsed.units
+
+    @property
+    def takes_blank_for_no(self) -> bool:
+        return self.kind is Kind.YES_NO and bool((self._flags[self.cells == ""] == 0).any())
 
     @property
     def levels(self) -> list[str]:
@@ -159,6 +170,7 @@ class SiteTable:
     columns: tuple[Column, ...]
     # What the reader skipped or assumed.
     notices: tuple[str, ...] = ()
+    options: ReadOptions = field(default_factory=ReadOptions)  # as stated, for reading it again
     # Where rows have been left out: the place that each remaining one had as read.
     places: Indices | None = None
 

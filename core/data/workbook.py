@@ -22,6 +22,7 @@ from core.words import listing, quoted
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_SHEETS = ("xl/worksheets/sheet", "content.xml")
 _HIDDEN = re.compile(rb' hidden="(?:1|true)"|table:visibility="(?:collapse|filter)"')
 _UNREADABLE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
@@ -62,14 +63,18 @@ def _look_inside(data: bytes, cancel: CancelToken) -> list[str]:
     hides = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.check_bytes(sum(member.file_size for member in archive.infolist()))
+        sheets = [name for name in archive.namelist() if name.startswith(_SHEETS)]
         for member in archive.infolist():
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise zipfile.BadZipFile
-            is_sheet = member.filename.startswith(("xl/worksheets/sheet", "content.xml"))
+            is_sheet, rows = member.filename in sheets, 0
             with archive.open(member) as file:
                 while piece := file.read(1 << 22):
                     cancel.check()
                     hides = hides or (is_sheet and _HIDDEN.search(piece) is not None)
+                    # With one sheet, too many rows can be refused before any is parsed.
+                    rows += piece.count(b"</v></c></row>") if len(sheets) == 1 else 0
+                    limits.check_extent(0, rows, 0, limits.MAX_COLUMNS)
     hidden = "The workbook has hidden or filtered rows or columns. They are read like any others."
     return [hidden] * hides
 
@@ -100,7 +105,7 @@ def _rows(sheet: CalamineSheet) -> Iterator[list[str]]:
     if sheet.start is not None:
         yield from ([] for _ in range(sheet.start[0]))
         for row in islice(sheet.iter_rows(), sheet.start[0], None):
-            yield [as_text(value) for value in row]
+            yield [as_text(value) for value in row] if row.count("") < len(row) else []
 
 
 def _fill_merged(grid: Grid, sheet: CalamineSheet) -> None:

@@ -37,7 +37,8 @@ _ENGINES = {
 def headline(findings: Findings) -> str:
     names = findings.study.sites.names[findings.selected]
     if len(names) > 8 or sum(map(len, names)) > 110:
-        return f"Run the pilot in the {count(len(names), 'site')} listed below."
+        first = [name[:40] for name in names]
+        return f"Run the pilot in {count(len(names), 'site')}: {listing(first, most=4)}."
     return f"Run the pilot in {listing(names, most=8)}."
 
 
@@ -83,8 +84,8 @@ def robustness(findings: Findings) -> str:
     worst = max(found, key=lambda other: other.present / (other.objective or 1e-300))
     same = sum(other.selected == findings.result.selected for other in found)
     return (
-        f"The problem was solved again under {count(len(found), 'other setting')}, and {same:,} of "
-        f"them gave the same sites. The present choice does worst against {quoted(worst.title)}, "
+        f"Of {count(len(found), 'other setting')}, {same or 'none'} gave exactly the same sites. "
+        f"The present choice does worst against {quoted(worst.title)}, "
         f"where it loses {loss(worst.present, worst.present, worst)}."
     )
 

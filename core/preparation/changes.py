@@ -52,6 +52,7 @@ class TypeValue(Value):
     column: str
     was: str
     value: str
+    decimal_mark: DecimalMark  # with which `value` is spelt
 
 
 class JoinedColumn(Value):

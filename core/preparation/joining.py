@@ -98,7 +98,11 @@ def plan_join(table: SiteTable, on: str, other: SiteTable, key: str) -> tuple[Jo
             f"{listing(map(quoted, table[on].cells[:3]))}. Match by other columns."
         )
     columns = [
-        JoinedColumn(name=c.name, cells=tuple(c.cells), decimal_mark=c.decimal_mark)
+        JoinedColumn(
+            name=f"{c.name} ({other.source})" if c.name in table.names else c.name,
+            cells=tuple(c.cells),
+            decimal_mark=c.decimal_mark,
+        )
         for c in other.columns
         if c.name != key
         and not (

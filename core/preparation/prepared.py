@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self, assert_never
@@ -11,8 +12,7 @@ import pandas as pd
 
 from core.arrays import Indices, Mask, Texts
 from core.data import limits
-from core.data.layout import distinct
-from core.data.numbers import is_ambiguous, parse_number
+from core.data.numbers import is_ambiguous, is_number, parse_number
 from core.data.table import Column, Kind, SiteTable, fold
 from core.errors import InputError
 from core.preparation.changes import (
@@ -27,6 +27,8 @@ from core.preparation.changes import (
 )
 from core.preparation.joining import match
 from core.words import count, exact, listing, quoted
+
+_OTHER_MARK = str.maketrans(".,", ",.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,7 @@ class Prepared:
             key=table.ids(id_column)[row] if is_key else self._row_key(row),
             column=column,
             was=table[column].cells[row],
+            decimal_mark=table[column].decimal_mark,
             value=_respelt(text, table[column]) if table[column].kind is Kind.NUMBER else text,
         )
 
@@ -115,7 +118,8 @@ class Prepared:
                 if column.cells[row] != change.was:
                     raise InputError(f"The cell now holds {quoted(column.cells[row])}.")
                 cells = column.cells.copy()
-                cells[row] = change.value
+                is_respelt = column.decimal_mark != change.decimal_mark and is_number(change.value)
+                cells[row] = change.value.translate(_OTHER_MARK) if is_respelt else change.value
                 return _with_cells(table, column, cells), ""
             case Join():
                 return _joined(table, change)
@@ -190,7 +194,7 @@ def _respelt(text: str, column: Column) -> str:
         )
     if not text or not math.isnan(own):
         return text
-    swapped = text.translate(str.maketrans(".,", ",."))
+    swapped = text.translate(_OTHER_MARK)
     if math.isnan(parse_number(swapped, column.decimal_mark)):
         raise InputError(f"{quoted(column.name)} holds numbers, and {quoted(text)} is not one.")
     return swapped
@@ -200,9 +204,13 @@ def _joined(table: SiteTable, join: Join) -> tuple[SiteTable, str]:
     if any(len(column.cells) != len(join.ids) for column in join.columns):
         raise InputError("Its columns differ in length.")
     matches = match(table[join.on].cells, join.ids)
-    names = distinct([*table.names, *(column.name for column in join.columns)])
+    names = [*table.names, *(column.name for column in join.columns)]
+    if twice := [quoted(name) for name, times in Counter(names).items() if times > 1]:
+        raise InputError(f"The table now has {listing(twice)} of its own.")
     added = (
-        Column(name, np.array([*column.cells, ""], object)[matches.rows], column.decimal_mark)
-        for name, column in zip(names[len(table.names) :], join.columns, strict=True)
+        Column(
+            column.name, np.array([*column.cells, ""], object)[matches.rows], column.decimal_mark
+        )
+        for column in join.columns
     )
     return replace(table, columns=(*table.columns, *added)), " ".join(matches.sentences())

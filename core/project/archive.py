@@ -108,6 +108,7 @@ def save_project(project: Project, path: Path) -> None:
             notices=table.notices,
             decimal_marks=tuple(column.decimal_mark for column in table.columns),
             descriptions=tuple(column.description for column in table.columns),
+            options=table.options,
             changes=project.data.changes,
         ),
         _SCENARIOS: StoredScenarios(position=project.position, scenarios=tuple(stored)),
@@ -218,6 +219,7 @@ def _read_table(text: str, facts: TableFacts) -> SiteTable:
             for cells, mark, text in columns
         ),
         facts.notices,
+        facts.options,
     )
 
 

@@ -45,9 +45,10 @@ def with_change(project: Project, change: Change, guess_roles: bool = True) -> R
         )
     elif isinstance(change, Join) and guess_roles:
         scenario = project.scenario
-        for theirs, ours in zip(change.columns, table.columns[-len(change.columns) :], strict=True):
-            if role := planning_role(replace(ours, name=theirs.name)):
-                scenario = with_role(table, scenario, ours.name, role)
+        for column in table.columns[-len(change.columns) :]:
+            name = column.name.removesuffix(f" ({change.source})")
+            if role := planning_role(replace(column, name=name)):
+                scenario = with_role(table, scenario, column.name, role)
         project = project.with_current(scenario=scenario)
     return replace(fitted, project=project)
 

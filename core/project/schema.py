@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import BaseModel, Field, model_validator
 
 from core.data.numbers import DecimalMark
+from core.data.options import ReadOptions
 from core.findings.result import Result
 from core.preparation.changes import MAX_CHANGES, Change
 from core.project.project import MAX_NAME, MAX_SCENARIOS
@@ -32,6 +33,7 @@ class TableFacts(Value):
     notices: tuple[str, ...]
     decimal_marks: tuple[DecimalMark, ...]
     descriptions: tuple[str, ...] | None = None
+    options: ReadOptions = Field(default_factory=ReadOptions)
     changes: tuple[Change, ...] = Field(default=(), max_length=MAX_CHANGES)
 
 

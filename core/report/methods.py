@@ -15,8 +15,8 @@ MEANING_OF_SHARE = (
     "that probability, limits the loss from being wrong."
 )
 READING_BOX_PLOTS = (
-    "Each box holds the middle half of the targets, with a line at the median; the whiskers reach "
-    "the lowest and highest sites. Markers are the pilot sites."
+    "Each box holds the middle half of the targets, by any weights, with a line at the median. "
+    "The whiskers reach the lowest and highest sites. Markers are the pilot sites."
 )
 READING_ERROR_BAND = (
     "The best possible worst case lies within this band around the one that likeness alone gives. "

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterator
 
 from core.analysis import guarantee
+from core.analysis.geography import omissions
 from core.findings import summary
 from core.findings.axes import MOST_NETWORKED
 from core.report import methods, tables
@@ -13,7 +14,6 @@ from core.report.outline import Block, Emphasis, Figure, Picture, Report, Sectio
 from core.words import count, listing, long_date, quoted, rounded
 
 _MOST_ROWS = 500
-_MOST_NAMED = 12
 
 
 def tell(dossier: Dossier) -> Report:
@@ -50,9 +50,9 @@ def _within_reason(sheet: Sheet) -> Iterator[Block]:
 def _main_picture(dossier: Dossier) -> Figure:
     joined = "Each target is joined to the pilot site that speaks for it, and shares its marker."
     if dossier.locations is not None:
-        return Figure(
-            Picture.MAP, f"{joined} Outlines: Natural Earth; they take no side on borders."
-        )
+        unseen = omissions(dossier.locations, dossier.findings.selected)
+        credit = "Outlines are Natural Earth's, and take no side on borders."
+        return Figure(Picture.MAP, " ".join(filter(None, [joined, unseen, credit])))
     if len(dossier.findings.study.sites) <= MOST_NETWORKED:
         return Figure(Picture.NETWORK, joined)
     return Figure(Picture.LIKENESS, f"Sites that are alike lie close together. {joined}")
@@ -61,9 +61,8 @@ def _main_picture(dossier: Dossier) -> Figure:
 def _recommendation(dossier: Dossier) -> Iterator[Block]:
     findings, current = dossier.findings, dossier.project.current
     names = findings.study.sites.names[findings.selected]
-    where = (
-        listing(names, _MOST_NAMED) if len(names) <= _MOST_NAMED else f"these {len(names):,} sites"
-    )
+    is_brief = len(names) <= 8 and sum(map(len, names)) <= 110
+    where = listing(names, most=8) if is_brief else f"these {count(len(names), 'site')}"
     yield Emphasis(f"Run the pilot in {where}.", "headline")
     look = "good" if findings.result.proven else "warning"
     yield Emphasis(f"{summary.verdict(findings.result)}. {summary.explanation(findings)}", look)
@@ -171,7 +170,7 @@ def _regret(dossier: Dossier) -> Iterator[Block]:
     if evidence.steepest is not None:
         caption = "Each point is a pair of sites with estimates."
         yield Figure(Picture.SLOPES, f"{caption} {evidence.origin_of_lipschitz()}")
-    if guarantee.error_bands(evidence, findings.result.sizes or ()):
+    if guarantee.error_bands(evidence, found, findings.result.sizes or ()):
         yield Figure(Picture.ERROR_BAND, methods.READING_ERROR_BAND)
 
 

@@ -55,7 +55,7 @@ def reasons(findings: Findings) -> Sheet:
     squares, selected = differences.contributions(findings), findings.selected
     groups = [findings.distances[findings.hosts == site] for site in selected]
     means = np.array([group.mean() if group.size else np.nan for group in groups])
-    apart = (differences.group_differences(findings, squares, site) for site in selected)
+    apart = (differences.group_differences(findings, squares, site) or "–" for site in selected)
     return Sheet(
         "Why these sites",
         [
@@ -85,7 +85,7 @@ def least_represented(findings: Findings, places: Indices | None = None) -> Shee
 
 def balance(found: Balance) -> Sheet:
     """Shares are given in per cent, so that a column holds one kind of number."""
-    titles = (m.title + (" (%)" if m.is_share else "") for m in found.measures)
+    titles = ("% " * m.is_share + m.title for m in found.measures)
     scale = np.array([100.0 if measure.is_share else 1.0 for measure in found.measures])
     weighted = "Each pilot site counts for the targets that it speaks for"
     gap = "The weighted figure less the targets', in standard deviations. Under 0.25 is close."
@@ -102,7 +102,7 @@ def balance(found: Balance) -> Sheet:
 
 
 def _change(share: float) -> str:
-    return "0%" if abs(share) < 1e-9 else f"{share * 100:+,.{1 if abs(share) >= 0.01 else 3}f}%"
+    return "0%" if abs(share) < 1e-9 else "under 0.01%" if 0 < share < 5e-5 else f"{share:,.2%}"
 
 
 def stand_ins(findings: Findings, found: list[StandIns], ranks: range, most: int) -> Sheet:

@@ -7,14 +7,13 @@ import errno
 import math
 import os
 import re
-import sys
 from pathlib import Path
 
 from pulp.apis import coin_api
 
 from core.errors import SolverError
+from core.process import ChildProcess, own_program
 from core.solvers.backend import Job, Outcome
-from core.solvers.process import HIGHS_SWITCH, ChildProcess
 
 CBC_PATH_VARIABLE = "PILOTSITES_CBC"
 BUNDLED_CBC = Path(coin_api.pulp_cbc_path + (".exe" if os.name == "nt" else "")).resolve()
@@ -65,11 +64,7 @@ class Highs:
         """HiGHS also checks the rules, so nothing gets this far without it."""
 
     def run(self, job: Job) -> Outcome:
-        if getattr(sys, "frozen", False):  # sys.executable is PilotSites itself, not Python
-            program = [HIGHS_SWITCH]
-        else:
-            program = ["-P", str(Path(__file__).with_name("highs_program.py"))]
-        return _run([sys.executable, *program, job.model.name, repr(job.cutoff), _SOLUTION], job)
+        return _run([*own_program("--as-highs"), job.model.name, repr(job.cutoff), _SOLUTION], job)
 
 
 def _run(command: list[str], job: Job) -> Outcome:

@@ -61,6 +61,8 @@ Architecture: {{architecture}}
 Maintainer: {PUBLISHER} <nobody@pilotsites.invalid>
 Installed-Size: {{kibibytes}}
 Depends: {{libraries}}, hicolor-icon-theme, shared-mime-info
+Recommends: fonts-noto-core
+Suggests: fonts-noto-cjk
 Recommends: desktop-file-utils
 Section: science
 Priority: optional

@@ -1,5 +1,6 @@
 """Where the frozen program starts."""
 
+import importlib
 import multiprocessing
 import os
 import sys
@@ -27,11 +28,9 @@ def hide_bundle_from_children() -> None:
         os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"
 
 
-def run_highs(arguments: list[str]) -> int:
-    from core.solvers import highs_program
-
+def run_program(module: str, arguments: list[str]) -> int:
     try:
-        highs_program.main(*arguments)
+        importlib.import_module(module).main(*arguments)
     except Exception:  # left uncaught, it would open a dialog on Windows and wait
         traceback.print_exc()
         return 1
@@ -43,10 +42,10 @@ def main() -> int:
     supply_missing_streams()
     hide_bundle_from_children()
 
-    from core.solvers.process import HIGHS_SWITCH
+    from core.process import PROGRAMS
 
-    if sys.argv[1:2] == [HIGHS_SWITCH]:
-        return run_highs(sys.argv[2:])
+    if len(sys.argv) > 1 and sys.argv[1] in PROGRAMS:
+        return run_program(PROGRAMS[sys.argv[1]], sys.argv[2:])
 
     from app.cli.main import main as run_command
 

@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from core import workflow
+from core.process import ChildProcess, _JobLimits
 from core.solvers import command_solvers
-from core.solvers.process import ChildProcess, _JobLimits
 from tests.samples import towns
 
 ROOT = Path(__file__).parents[2]
@@ -27,7 +27,7 @@ def has_ended(process):
 def test_a_solver_ends_when_the_application_is_killed():
     solver = "import os, time; print(os.getpid(), flush=True); time.sleep(60)"
     application = (
-        "import os, pathlib, sys, time; from core.solvers.process import ChildProcess\n"
+        "import os, pathlib, sys, time; from core.process import ChildProcess\n"
         f"child = ChildProcess([sys.executable, '-c', {solver!r}], pathlib.Path())\n"
         "print(os.getpid(), next(filter(None, child.lines())), flush=True); time.sleep(60)"
     )

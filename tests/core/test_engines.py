@@ -9,9 +9,9 @@ import pytest
 from core import workflow
 from core.cancel import CancelToken
 from core.errors import InputError, SolverError
+from core.process import ChildProcess
 from core.solvers.backend import Outcome
 from core.solvers.command_solvers import CBC_PATH_VARIABLE, Cbc, Highs
-from core.solvers.process import ChildProcess
 from core.solvers.search import Phase, StopReason
 from tests.samples import california, towns
 
@@ -95,7 +95,7 @@ def test_output_is_live_and_a_stubborn_child_is_killed(tmp_path):
 @posix_only
 def test_a_child_dies_with_a_killed_owner():
     script = (
-        "import pathlib, time; from core.solvers.process import ChildProcess\n"
+        "import pathlib, time; from core.process import ChildProcess\n"
         "child = ChildProcess(['sh', '-c', 'echo up; exec sleep 600'], pathlib.Path())\n"
         "print(next(filter(None, child.lines())), flush=True); time.sleep(600)"
     )

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from core import workflow
+from core.data.options import Extent, ReadOptions
+from core.data.reading import read_table
 from core.data.table import Kind
 from core.errors import InputError, MissingValuesError
 from core.model.study import prepare_study
@@ -12,7 +14,7 @@ from core.project.archive import load_project, save_project
 from core.project.changing import join_keys, with_change, with_data, without_change
 from core.project.project import Project
 from core.scenario.rules import MustHost
-from tests.samples import table_of, towns
+from tests.samples import TOWNS, table_of, towns
 
 
 def mended(project):
@@ -133,3 +135,25 @@ def test_changes_are_saved_and_can_be_taken_back_after_reopening(tmp_path):
         project.table.notices,
     )
     assert list(without_change(opened, 1).project.table["x"].cells) == ["3", "", "7", "9"]
+
+
+def test_a_typed_number_keeps_its_value_under_another_decimal_mark(write):
+    project = Project.suggested(read_table(write("Site;x\nA;\nB;2,5\n")))
+    project = with_change(project, project.data.typed(0, "x", "1,234", "Site", "A")).project
+    newer = with_data(project, read_table(write("Site,x\nA,\nB,2.5\n"))).project
+    assert list(newer.table["x"].read(Kind.NUMBER)) == [1.234, 2.5]
+
+
+def test_a_joined_column_keeps_its_name_and_role_when_another_goes():
+    project = suggested(Site="AB", x=[2, 3])
+    for costs in ([5, 6], [7, 8]):
+        join, _ = plan_join(project.table, "Site", table_of(Site="AB", Cost=costs), "Site")
+        project = with_change(project, join).project
+    project = without_change(project, 0).project
+    assert list(project.table[project.scenario.cost_column].cells) == ["7", "8"]
+
+
+def test_a_project_remembers_how_its_file_was_read(write, tmp_path):
+    options = ReadOptions(extent=Extent(last_row=4))
+    save_project(Project.suggested(read_table(write(TOWNS), options)), tmp_path / "p.pilotsites")
+    assert load_project(tmp_path / "p.pilotsites").table.options == options

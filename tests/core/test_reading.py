@@ -7,7 +7,8 @@ import xlsxwriter
 
 from core.data import limits
 from core.data.numbers import parse_number
-from core.data.reading import ReadOptions, read_table
+from core.data.options import ReadOptions
+from core.data.reading import read_table
 from core.data.table import Kind
 from core.errors import AmbiguousFileError, InputError
 

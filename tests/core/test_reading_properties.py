@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from core import workflow
 from core.cancel import CancelToken
 from core.data.numbers import parse_number, parse_numbers
-from core.data.reading import ReadOptions, read_table
+from core.data.options import ReadOptions
+from core.data.reading import read_table
 from core.data.table import Kind
 from core.errors import AmbiguousFileError, InputError
 from core.scenario.detection import suggest_scenario

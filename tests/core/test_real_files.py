@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import sys
 import zipfile
 
 import pandas as pd
@@ -9,8 +10,8 @@ import pyreadstat
 import pytest
 import xlsxwriter
 
-from core.data.layout import Extent
-from core.data.reading import Pasted, ReadOptions, read_table
+from core.data.options import Extent, ReadOptions
+from core.data.reading import Pasted, read_table
 from core.data.table import Kind
 from core.errors import AmbiguousFileError, InputError
 from core.scenario.detection import plain_scenario
@@ -199,3 +200,54 @@ def test_a_workbook_that_understates_its_size_is_refused(tmp_path):
 def test_too_many_rows_are_refused_before_the_rest_is_read(write):
     with pytest.raises(InputError, match="more than 200,000 rows"):
         read_table(write("Site,x\n" + "a,1\n" * 230_000 + '"never closed'))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Site,x,y\n(1),(2),(3)\nA,2,3\nB,4,5\nC,6,7\n",
+        "Site,x,y\n1,2,3\nA,2,3\nB,4,5\nC,6,7\n",
+        "Site,x,y\nGeography,Income,Age\nA,-,**\nB,4,5\nC,6,7\n",
+        "Site,x,y\nA,suppressed,withheld\nB,4,5\nC,6,7\n",
+        ",founded,type\nA,1950,urban\nB,1890,rural\nC,1901,urban\n",
+        "Site,x,y\nA,2,3\nB,4,5\nC,6,7\n\nLast updated,2024\n",
+        "Site,x,y\nA,2,3\nB,4,5\nC,6,7\n\n1,Provisional figures\n",
+        "Site;x;y\nA;2;3\nB;4;5\nC;6;7\n__________\nStand: 2020\n",
+    ],
+)
+def test_headings_and_notes_are_told_from_sites(write, text):
+    assert list(read_table(write(text)).columns[0].cells) == ["A", "B", "C"]
+
+
+def test_a_last_site_with_a_long_name_and_a_gap_is_no_note(write):
+    text = "Site,open,area,x\nA,y,N,2\nB,n,S,3\nSt Mary and St John Primary School,y,S,\n"
+    assert len(read_table(write(text))) == 3
+
+
+def test_one_typing_error_does_not_set_the_decimal_mark(write):
+    path = write('Site,x\nA,"1,234"\nB,"23,456"\nC,"4,56"\n')
+    with pytest.raises(AmbiguousFileError):
+        read_table(path)
+    assert numbers(read_table(path, ReadOptions(decimal="point")), "x") == [1234, 23456, NAN]
+    with pytest.raises(AmbiguousFileError):
+        read_table(write('Site,x,y\nA,52.520,"1,5"\nB,48.137,2\n'))
+
+
+def test_mixed_currencies_and_blanks_among_yeses_get_a_notice(write):
+    mixed, blanks = read_table(write("Site,x,open\nA,$10,yes\nB,€20,\n")).notices
+    assert ("mixes $ and €" in mixed, "read as “no”" in blanks) == (True, True)
+
+
+def test_stata_keeps_long_ids_and_missing_ones_and_zeros(tmp_path):
+    frame = pd.DataFrame({"id": [1234567890123456.0, 1234567890123457.0], "open": [1, NAN]})
+    pyreadstat.write_dta(frame, tmp_path / "t")
+    table = read_table(tmp_path / "t")
+    assert list(table["id"].cells) == ["1234567890123456", "1234567890123457"]
+    assert math.isnan(table["open"].read(Kind.YES_NO)[1])
+
+
+def test_a_crash_of_the_reader_is_a_refusal(monkeypatch):
+    crash = [sys.executable, "-c", "import os; os.abort()"]
+    monkeypatch.setattr("core.data.labelled.own_program", lambda _: crash)
+    with pytest.raises(InputError, match="damaged"):
+        read_table(FOLDER / "self_test" / "invented.sav")

@@ -12,11 +12,22 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Self
 
-# The first argument that makes the frozen program act as highs_program.py. It is defined here so
-# that the program can look for it without loading a solver.
-HIGHS_SWITCH = "--as-highs"
+# The modules that run as programs of their own, by the first argument that makes the frozen
+# application act as each.
+PROGRAMS = {
+    "--as-highs": "core.solvers.highs_program",
+    "--as-readstat": "core.data.readstat_program",
+}
 
 _GRACE_SECONDS = 0.25
+
+
+def own_program(switch: str) -> list[str]:
+    """The start of the command that runs one of PROGRAMS."""
+    if getattr(sys, "frozen", False):  # sys.executable is PilotSites itself, not Python
+        return [sys.executable, switch]
+    file = Path(__file__).parents[1].joinpath(*PROGRAMS[switch].split(".")).with_suffix(".py")
+    return [sys.executable, "-P", str(file)]
 
 
 class ChildProcess:

@@ -1,0 +1,35 @@
+"""A program that turns a Stata or SPSS file into JSON: readstat_program.py KIND FILE JSON LIMITS...
+
+ReadStat crashes on some damaged files, so it gets a process that can die alone.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import pyreadstat
+
+
+def main(kind: str, file: str, output: str, *limits: str) -> None:
+    most_rows, most_columns, most_bytes = map(int, limits)
+    read = pyreadstat.read_sav if kind == "spss" else pyreadstat.read_dta
+    _, facts = read(file, metadataonly=True, output_format="dict")
+    rows = max(facts.number_rows or 0, 0)  # some files do not say
+    size = rows * sum(min(width, 255) for width in facts.variable_storage_width.values())
+    content = {"rows": rows, "width": facts.number_columns, "bytes": size, "columns": []}
+    if rows <= most_rows and facts.number_columns <= most_columns and size <= most_bytes:
+        values, facts = read(file, row_limit=most_rows + 1, output_format="dict")
+        content["columns"] = [
+            {
+                "name": name,
+                "description": facts.column_names_to_labels[name] or "",
+                "labels": list(facts.variable_value_labels.get(name, {}).items()),
+                "values": list(cells),
+            }
+            for name, cells in values.items()
+        ]
+    Path(output).write_text(json.dumps(content, default=str), "ascii")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

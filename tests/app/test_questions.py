@@ -1,0 +1,143 @@
+import itertools
+
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from app import theme
+from tests.app.user import LEFT, shown
+
+Key = Qt.Key
+
+
+@pytest.fixture
+def tab(with_towns):
+    with_towns.solve()
+    return with_towns.window.steps.results_tab
+
+
+def colours_in(image):
+    return {
+        image.pixel(x, y) for x in range(0, image.width(), 2) for y in range(0, image.height(), 2)
+    }
+
+
+def test_the_map_has_land_and_labels_that_never_overlap(user):
+    user.click(user.window.start_page.examples[1])
+    user.go_to("Constraints")
+    user.type(user.window.steps.constraints_tab.k, 25)
+    user.solve()
+    overview = user.window.steps.results_tab.overview
+    assert overview.pictures.kind.currentText() == "Map"
+    assert QColor(theme.colours().land).rgba() in colours_in(overview.plot.grab().toImage())
+    labels = [item for item in overview.plot.labels.items if item.isVisible()]
+    boxes = [label.sceneBoundingRect().adjusted(0, 2, 0, -2) for label in labels]
+    assert len(boxes) > 10
+    assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
+
+
+def test_the_network_names_every_site(with_towns, tab):
+    with_towns.choose(tab.overview.pictures.kind, "network")
+    labels = tab.overview.plot.labels.items
+    assert {label.toPlainText() for label in labels if label.isVisible()} == set("ABCDEF")
+
+
+def test_balance_and_reasons(with_towns, tab):
+    with_towns.ask("typical")
+    assert shown(tab.typical.table) == [["Income", "7", "6.5", "6.5", "-0.10"]]
+    assert list(tab.typical.plots.markers.getData()[0]) == pytest.approx([1 / 13, 10 / 13])
+    with_towns.ask("Why")
+    with_towns.click_cell(tab.reasons.pilots, "B")
+    assert [row[0] for row in shown(tab.reasons.targets)] == ["C", "A"]
+
+
+def test_one_click_replaces_a_site_that_refuses(with_towns, tab):
+    with_towns.ask("refuses")
+    with_towns.click_cell(tab.refusal.pilots, "E")
+    assert shown(tab.refusal.stand_ins)[0][:3] == ["1", "D", "14.29%"]
+    with_towns.click(tab.refusal.refuse_button)
+    assert (tab.headline.text(), tab.refusal.isVisible()) == ("Run the pilot in B and D.", True)
+
+
+def test_clicking_a_point_adopts_that_number_of_sites(with_towns, tab):
+    user, curve = with_towns, tab.sizes.distance
+    user.ask("How many")
+    user.click(tab.sizes.start_button)
+    assert [row[3] for row in shown(tab.sizes.table)] == ["proven"] * 5
+    point = QPointF(*(values[2] for values in curve.points.getData()))
+    QTest.mouseClick(
+        curve.view.viewport(), LEFT, pos=curve.view.mapFromScene(curve.box.mapViewToScene(point))
+    )
+    user.settle()
+    assert (user.document.scenario.k, len(user.document.findings.selected)) == (3, 3)
+    assert tab.verdict.text() == "Proven best"
+
+
+def test_other_settings(with_towns, tab):
+    with_towns.ask("settings")
+    with_towns.click(tab.sensitivity.start_button)
+    assert shown(tab.sensitivity.sites) == [["B", "100%", "yes"], ["E", "100%", "yes"]]
+
+
+def test_regret_says_what_to_supply_and_leaves_the_choice_standing(with_towns, tab):
+    user, view = with_towns, tab.regret
+    user.ask("go wrong")
+    assert "give C" in view.exactness.text()
+    user.type(view.lipschitz, 6)
+    assert "loses at least 0.652" in view.bounds.text()
+    user.type(view.usual, 0.5)
+    assert "between 0.652 and 0.68" in view.bounds.text()
+    assert "C* = 3.36" in view.exactness.text()
+    assert tab.verdict.text() == "Proven best"
+
+
+def test_typed_results_become_decisions(with_towns, tab):
+    user, view = with_towns, tab.roll_out
+    user.ask("roll out")
+    user.click_cell(view.pilots, "B", "Estimate")
+    view.pilots.setFocus()
+    for text in ("2", "0,1", "-1", "0.1"):
+        for letter in text:
+            QTest.keyClicks(QApplication.focusWidget(), letter)
+        user.press(Key.Key_Tab, Qt.KeyboardModifier.NoModifier)
+    decisions = {row[0]: row[1:3] for row in shown(view.table)}
+    assert (decisions["B"], decisions["E"]) == (["Roll out", "100%"], ["Do not roll out", "0%"])
+    assert decisions["F"] == ["Roll out to a few", "10%"]
+    user.type(view.lipschitz, 0.1)
+    assert "contradict C = 0.1" in view.message.text()
+    assert tab.verdict.text() == "Proven best"
+
+
+def test_imported_results_become_decisions(with_towns, tab, write):
+    def agree(dialog):
+        with_towns.qtbot.waitUntil(lambda: "matched" in dialog.outcome.toPlainText())
+        dialog.accept()
+
+    with_towns.ask("roll out")
+    with_towns.will_answer(write("Town,Estimate,SE\nB,2,0.1\nE,-1,0.1\n", "pilot.csv"), agree)
+    with_towns.click(tab.roll_out.import_button)
+    assert (len(shown(tab.roll_out.table)), tab.verdict.text()) == (6, "Proven best")
+
+
+def test_a_figure_is_saved_and_copied(with_towns, tab, tmp_path):
+    menu, pilot = tab.overview.plot.menu, theme.marker(1)[0].rgba()
+    for kind in ("PNG", "SVG"):
+        with_towns.will_answer(tmp_path / "figure")
+        with_towns.pick(menu, kind)
+    with_towns.pick(menu, "Copy")
+    redrawn = QImage(tab.overview.plot.extent, QImage.Format.Format_RGB32)
+    with QPainter(redrawn) as painter:
+        QSvgRenderer(str(tmp_path / "figure.svg")).render(painter)
+    images = QImage(tmp_path / "figure.png"), redrawn, QApplication.clipboard().image()
+    QApplication.clipboard().clear()
+    assert [pilot in colours_in(image) for image in images] == [True] * 3
+
+
+def test_one_click_writes_the_report(with_towns, tab, tmp_path):
+    with_towns.will_answer(tmp_path / "for the minister")
+    with_towns.click(tab.next_button)
+    assert (tmp_path / "for the minister.pdf").read_bytes().startswith(b"%PDF")
+    assert with_towns.window.news.text().startswith("Saved “for the minister.pdf”")

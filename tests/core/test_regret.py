@@ -1,0 +1,159 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize_scalar
+from scipy.stats import norm
+
+from core import workflow
+from core.analysis.evidence import gather_evidence
+from core.analysis.guarantee import error_band, error_bands, exactness, guarantee
+from core.analysis.roll_out import decide, share_to_treat
+from core.cancel import CancelToken
+from core.data.reading import read_table
+from core.errors import InputError
+from core.follow_up.effort import Effort
+from core.follow_up.sizes import add_sizes
+from core.model.regret import sampling_constant
+from core.scenario.detection import suggest_scenario
+from core.scenario.subsets import Listed
+from tests.samples import table_of, towns
+
+PAPERS_B = 0.751792
+SIGMA = 0.3
+
+
+def outlook(findings, **settings):
+    evidence = gather_evidence(findings.study, findings.study.scenario.replace(**settings))
+    return evidence, guarantee(evidence, findings.selected, CancelToken())
+
+
+def with_results(findings, estimates, **settings):
+    scenario = findings.study.scenario.replace(**settings)
+    for site, estimate in estimates.items():
+        scenario = scenario.with_pilot_result(site, estimate=estimate, std_error=SIGMA)
+    return gather_evidence(findings.study, scenario)
+
+
+@pytest.fixture
+def europe(reference):
+    table = read_table(reference / "data" / "europe15_planning.csv")
+    plain = {"weight_column": None, "candidates": None, "targets": None}
+    return workflow.solve(table, suggest_scenario(table).replace(k=6, **plain))
+
+
+def test_the_papers_selection_and_connections(europe):
+    assert set(europe.result.selected) == {
+        *("Czechia", "Denmark", "France", "Ireland", "Spain", "Switzerland")
+    }
+    assert europe.result.objective == pytest.approx(21.066964)
+    hosts = europe.assignments
+    assert hosts["United Kingdom"] == "France"
+    assert [list(hosts.values()).count(s) for s in ("Switzerland", "Czechia", "Spain")] == [1, 1, 1]
+
+
+def test_the_papers_constants_and_error_bands(europe):
+    evidence, found = outlook(europe)
+    assert "0.0892, from Finland and Sweden" in evidence.origin_of_lipschitz()
+    assert round(found.threshold, 4) == 0.0233
+    six, *_, ten = add_sizes(europe, range(6, 11), Effort()).result.sizes
+    bands = [error_band(evidence, size, b) for b in (PAPERS_B, None) for size in (six, ten)]
+    assert [round(100 * band, 1) for band in bands] == [13.0, 45.6, 2.9, 10.3]
+
+
+def test_the_papers_ties(europe):
+    table, scenario = europe.study.sites.table, europe.study.scenario
+    ties = {k: len(workflow.solve(table, scenario.replace(k=k)).result.ties) for k in range(4, 10)}
+    assert ties == {4: 1, 5: 1, 6: 0, 7: 1, 8: 1, 9: 1}
+
+
+def test_b_is_the_maximum_and_the_papers_figure_is_where_it_is_reached():
+    best = minimize_scalar(lambda z: -z * norm.cdf(-z), bounds=(0, 3))
+    assert (sampling_constant(), PAPERS_B) == pytest.approx((-best.fun, best.x), abs=1e-5)
+
+
+def simulated_regret(findings, effects, lipschitz, unobserved, draws=40_000):
+    """Of the roll-out rule, over many pilots with these true effects."""
+    study = findings.study
+    noise = np.random.default_rng(0).normal(size=(draws, len(effects)))
+    estimates = (effects + SIGMA * np.vstack([noise, -noise]))[:, findings.hosts]
+    kappa = lipschitz * findings.distances + unobserved * (findings.hosts != study.targets)
+    shares = share_to_treat(estimates, np.full(len(kappa), SIGMA), kappa)
+    truth = effects[study.targets]
+    return np.mean(truth * ((truth >= 0) - shares.mean(axis=0)) * study.objective.weights)
+
+
+@pytest.mark.parametrize(("lipschitz", "unobserved"), [(0.05, 0), (0.6, 0.1), (4, 0)])
+def test_the_roll_out_rule_stays_within_the_bounds_and_reaches_the_lower(lipschitz, unobserved):
+    findings = workflow.solve(*towns(weight_column="Cost"))
+    settings = {"lipschitz": lipschitz, "unobserved": unobserved, "usual_std_error": SIGMA}
+    _, found = outlook(findings, **settings)
+    everyone, draw = np.arange(6), np.random.default_rng(1)
+    apart = findings.study.distance.between(everyone, everyone)
+    allowed = lipschitz * apart + unobserved * (apart > 0)
+
+    # The paper's worst case: no effect in the pilots, and as large as allowed elsewhere.
+    worst = allowed[findings.selected].min(axis=0)
+    assert simulated_regret(findings, worst, lipschitz, unobserved) == pytest.approx(found.lower)
+
+    regrets = []
+    for level in np.linspace(-2 * SIGMA, 2 * SIGMA, 13):
+        anchors = level + draw.normal(size=(6, 1)) * allowed.mean()
+        for effects in (level + worst, level - worst, (anchors + allowed).min(axis=0)):
+            assert (np.abs(effects[:, np.newaxis] - effects) <= allowed + 1e-12).all()
+            regrets.append(simulated_regret(findings, effects, lipschitz, unobserved))
+    assert 0.9 * found.upper < max(regrets) <= found.upper * 1.005
+
+
+def test_the_guarantee_is_exact_only_above_the_threshold_with_hosts_apart_from_targets():
+    apart = workflow.solve(
+        *towns(candidates=Listed(ids=tuple("BCE")), targets=Listed(ids=tuple("ADF")))
+    )
+    _, found = outlook(apart, lipschitz=5, usual_std_error=SIGMA)
+    assert found.lower == pytest.approx(found.upper)
+    assert found.threshold == pytest.approx(
+        math.sqrt(math.pi / 2) * SIGMA * np.std([1, 2, 4, 10, 11, 14], ddof=1)
+    )
+    assert exactness(found, apart).startswith("The guarantee is exact")
+    evidence, found = outlook(apart, lipschitz=1, usual_std_error=SIGMA)
+    assert "C is not above" in exactness(found, apart)
+    assert error_bands(evidence, found, add_sizes(apart, range(1, 3), Effort()).result.sizes) == {}
+    together = workflow.solve(*towns())
+    assert "targets too" in exactness(
+        outlook(together, lipschitz=5, usual_std_error=SIGMA)[1], together
+    )
+
+
+def test_identical_sites_have_no_threshold():
+    table = table_of(Site="ABC", x=[2, 2, 5])
+    findings = workflow.solve(table, suggest_scenario(table))
+    assert outlook(findings, lipschitz=1, usual_std_error=1)[1].threshold == math.inf
+
+
+def test_decisions_by_hand():
+    findings = workflow.solve(*towns(metric="structural"))
+    decisions = decide(
+        with_results(findings, {"B": 1.5, "E": 0.4}, break_even=0.5), findings.selected
+    )
+    hedge = norm.cdf(1 / math.sqrt(2 * 2**2 / math.pi - SIGMA**2))
+    assert decisions.shares[[1, 2, 4]] == pytest.approx([1, hedge, 0])
+    assert (decisions.estimates[2], decisions.margins[2]) == pytest.approx((1.5, 2 + 1.96 * SIGMA))
+
+
+def test_what_is_still_needed_is_named_and_a_failed_pilot_is_passed_over():
+    findings = workflow.solve(*towns())
+    for estimates, wanted in (({}, "Enter the effect"), ({"B": 1}, "Enter C")):
+        with pytest.raises(InputError, match=wanted):
+            decide(with_results(findings, estimates), findings.selected)
+    decisions = decide(with_results(findings, {"B": 1}, lipschitz=1), findings.selected)
+    assert (set(decisions.hosts), "no estimate for E" in decisions.notices[0]) == ({1}, True)
+
+
+@pytest.mark.parametrize(
+    ("estimate", "warning"),
+    [(0.1, ""), (0.5, "perhaps by chance"), (3, "more than sampling error")],
+)
+def test_estimates_that_contradict_c_are_warned_of(estimate, warning):
+    evidence = with_results(workflow.solve(*towns()), {"B": 0, "E": estimate}, lipschitz=0.1)
+    assert warning in evidence.contradiction()
+    assert bool(warning) == bool(evidence.contradiction())
