@@ -137,6 +137,7 @@ def apply(application: QApplication) -> None:
         QLineEdit[look="invalid"] {{ background: {c.error}; }}
         QTableView::item {{ padding: 0 6px; }}
         QTableView::item:selected {{ background: {c.selection}; color: {c.text}; }}
+        QHeaderView {{ background: {c.surface}; }}
         QHeaderView::section {{
             padding: 4px 9px; background: {c.surface}; color: {c.muted};
             border: none; border-bottom: 1px solid {c.line};
@@ -146,12 +147,12 @@ def apply(application: QApplication) -> None:
             color: {c.muted}; font-weight: 600;
         }}
         QTabBar#steps::tab:selected {{ color: {c.text}; border-bottom-color: {c.accent}; }}
-        QTabBar#views::tab {{
+        QTabBar#parts::tab {{
             padding: 5px 14px; margin: 0 4px 4px 0; border: none; border-radius: 5px;
             color: {c.muted};
         }}
-        QTabBar#views::tab:selected {{ color: {c.text}; background: {c.line}; }}
-        QTabBar#views::tab:selected:focus {{ text-decoration: underline; }}
+        QTabBar#parts::tab:selected {{ color: {c.text}; background: {c.line}; }}
+        QTabBar#parts::tab:selected:focus {{ text-decoration: underline; }}
         QTabBar#steps::tab:selected:focus {{ background: {c.info}; }}
         QTableView::indicator, QCheckBox::indicator {{
             width: 13px; height: 13px; border: 1px solid {c.muted}; border-radius: 3px;

@@ -23,6 +23,7 @@ from app.files.opening import Opening
 from app.files.places import Places, data_folder
 from app.files.recovery import Recovery
 from app.files.saving import Saving
+from app.guide import Guide
 from app.reports.menu import ReportMenu
 from app.scenario_bar import ScenarioMenu
 from app.start_page import StartPage
@@ -124,6 +125,7 @@ class MainWindow(QMainWindow):
         document.solver.busy_changed.connect(stop.setEnabled)
 
         self.help_menu = self.menuBar().addMenu(tr("&Help"))
+        add_action(self.help_menu, tr("&User Guide"), self._show_guide, "F1")
         add_action(self.help_menu, tr("&Check This Installation"), self._check_installation)
         add_action(self.help_menu, tr("&About PilotSites"), partial(dialogs.show_about, self))
 
@@ -162,6 +164,15 @@ class MainWindow(QMainWindow):
 
     def _go_to(self, index: int) -> None:
         self.steps.setCurrentIndex(index)
+
+    @cached_property
+    def guide(self) -> Guide:
+        return Guide(self)
+
+    def _show_guide(self) -> None:
+        self.guide.show()
+        self.guide.raise_()
+        self.guide.activateWindow()
 
     def _check_installation(self) -> None:
         from app.self_test.dialog import SelfTestDialog  # which opens a main window of its own

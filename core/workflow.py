@@ -92,7 +92,7 @@ def solve_study(
         scenario=scenario,
         selected=tuple(study.sites.ids[selected]),
         objective=objective,
-        lower_bound=min(solution.bound, objective),
+        lower_bound=solution.bound and min(solution.bound, objective),
         stop_reason=solution.reason,
         engine=solution.engine,
         seconds=time.monotonic() - started,

@@ -6,7 +6,7 @@ On Linux without a screen: xvfb-run -s "-screen 0 1400x900x24" python packaging/
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QEventLoop, QSettings, QStandardPaths, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from app.launch import configure
@@ -24,6 +24,7 @@ def pause(seconds: float) -> None:
 
 def photograph(window: MainWindow) -> None:
     def settle() -> None:
+        pause(0.1)
         while any(runner.busy for runner in window.findChildren(TaskRunner)):
             pause(0.05)
 
@@ -37,9 +38,22 @@ def photograph(window: MainWindow) -> None:
         pause(0.3)
         window.grab().save(str(IMAGES / f"{name}.png"))
 
+    def ask(view: QWidget) -> None:
+        results.questions.setCurrentRow(results.views.indexOf(view))
+        settle()
+
+    results = window.steps.results_tab
     open_example(0)
     save("data", window.steps.data_tab)
     save("constraints", window.steps.constraints_tab)
+    window.document.solve()
+    settle()
+    ask(results.roll_out)
+    save("roll-out", results)
+    ask(results.compare)
+    results.compare.start_button.click()
+    settle()
+    save("compare", results)
     open_example(1)
     window.document.solve()
     settle()
@@ -57,6 +71,7 @@ if __name__ == "__main__":
     application = QApplication([])
     configure(application)
     with tempfile.TemporaryDirectory() as settings:  # leaves the user's recent files alone
+        QStandardPaths.setTestModeEnabled(True)  # and their autosaves
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, settings)
         main_window = MainWindow()

@@ -1,20 +1,26 @@
 """What `pilotsites solve` prints. The JSON keys are a promise: add, never rename."""
 
+import math
 import sys
 from typing import Any
 
+from core.analysis.comparison import Comparison
 from core.analysis.stand_ins import StandIns
+from core.arrays import Indices
 from core.findings import summary
 from core.findings.findings import Findings, assign
 from core.findings.own_choice import OwnChoice, comparison, standing
+from core.model.bayesian import Bayesian
 from core.model.conflicts import RulesClash
 from core.model.study import Study
-from core.report import tables
+from core.model.synthetic import Synthetic
+from core.report import comparing, tables
 from core.report.fields import Sheet
 from core.solvers.search import Progress, relative_gap
 from core.words import count, duration, listing, percent_at_most, rounded
 
 _WIDEST_CELL = 60
+_SCORES = ("objective", "lower_bound")
 
 
 def _covariates(study: Study) -> list[str]:
@@ -57,6 +63,7 @@ def findings_as_json(findings: Findings, notices: list[str]) -> dict[str, Any]:
         "stop_reason": result.stop_reason.value,
         "ties": result.ties,
         **extras,
+        **_blends(findings.study, findings.selected),
     }
 
 
@@ -80,6 +87,7 @@ def own_choice_as_json(
         "lower_bound": bound,
         "gap": relative_gap(own.objective, bound),
         "seconds": seconds,
+        **_blends(study, own.selected),
         "rank": rank,
         "rank_of": rank_of,
         "broken_rules": own.broken_rules,
@@ -91,7 +99,7 @@ def own_choice_as_text(
     own: OwnChoice, study: Study, best: Findings | None, notices: list[str]
 ) -> str:
     names = listing(study.sites.names[own.selected], most=12)
-    lines = [f"Your choice of {names} has the objective {rounded(own.objective, 8)}."]
+    lines = [f"Your choice of {names} scores {rounded(own.objective, 8)}."]
     if best is not None:
         lines.append(comparison(own, best.result))
     lines += [standing(own, study), *(f"It breaks the rule: {rule}" for rule in own.broken_rules)]
@@ -134,7 +142,7 @@ def findings_as_text(findings: Findings, notices: list[str]) -> str:
         "",
         f"{summary.explanation(findings)} {summary.tie_notice(findings)}".strip(),
         f"Compared {count(len(study.sites), 'site')} by {covariates}.",
-        f"Objective {rounded(result.objective, 8)}, in {duration(result.seconds)}.",
+        f"Score {rounded(result.objective, 8)}, in {duration(result.seconds)}.",
         *(f"Note: {notice}" for notice in (*notices, *findings.notices)),
     ]
     return "\n".join(lines)
@@ -148,6 +156,69 @@ def stand_ins_as_json(findings: Findings, found: list[StandIns]) -> dict[str, An
             for other, objective in zip(one.sites, one.objectives.tolist(), strict=True)
         ]
         for site, one in zip(findings.selected, found, strict=True)
+    }
+
+
+def comparison_as_json(found: Comparison, findings: Findings) -> dict[str, Any]:
+    chance = findings.result.chance
+    return {
+        "comparison": [
+            {
+                "name": entry.name,
+                "selected": list(found.study.sites.ids[entry.selected]),
+                "proven": entry.answer is not None and entry.answer.proven,
+                "scores": {
+                    goal: None if math.isnan(scores[place]) else scores[place]
+                    for goal, scores in found.scores.items()
+                },
+            }
+            for place, entry in enumerate(found.entries)
+        ],
+        "random": chance and chance.model_dump(include={"draws", "beaten", "median"}),
+    }
+
+
+def comparison_as_text(found: Comparison, findings: Findings) -> str:
+    result = findings.result
+    chance = comparing.against_chance(result.chance, result.objective) if result.chance else ""
+    return "\n".join(
+        filter(None, ["\n" + sheet_as_text(comparing.scores(found)), found.verdict(), chance])
+    )
+
+
+def in_own_terms(answer: dict[str, Any], study: Study) -> dict[str, Any]:
+    """The search minimises the Bayesian method's shortfall; the method itself states the gain."""
+    criterion = study.objective.criterion
+    if not isinstance(criterion, Bayesian):
+        return answer
+
+    def restated(part: Any) -> Any:
+        if isinstance(part, list):
+            return [restated(item) for item in part]
+        if not isinstance(part, dict):
+            return part
+        return {
+            key: criterion.ideal - value
+            if key in _SCORES and isinstance(value, float)
+            else restated(value)
+            for key, value in part.items()
+        }
+
+    kept = {key: answer[key] for key in ("decisions", "variations", "weights") if key in answer}
+    return dict(restated(answer)) | kept | {"shortfall": answer["objective"]}
+
+
+def _blends(study: Study, selected: Indices) -> dict[str, Any]:
+    if not isinstance(study.objective.criterion, Synthetic):
+        return {}
+    ids, blends = study.sites.ids, study.objective.criterion.blends(selected)
+    return {
+        "weights": {
+            target: {
+                site: share for site, share in zip(ids[selected], shares, strict=True) if share
+            }
+            for target, shares in zip(ids[study.targets], blends.tolist(), strict=True)
+        }
     }
 
 

@@ -40,6 +40,7 @@ _row = _number(int, "a row's number", lambda n: 1 <= n <= 10**9)
 any_number = _number(float, "a number", math.isfinite)
 not_negative = _number(float, "a number, zero or more", lambda x: x >= 0)
 _positive = _number(float, "a number above zero", lambda x: x > 0)
+_not_tiny = _number(float, "a number above zero", lambda x: x >= 1e-12)
 _exponent = _number(float, "a number above 0 and at most 1", lambda x: 0 < x <= 1)
 _runners_up = _number(
     int, f"a whole number up to {MOST_RUNNERS_UP}", lambda n: 0 <= n <= MOST_RUNNERS_UP
@@ -133,11 +134,16 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--distances", type=Path, metavar="FILE", help="your own, hosts by targets")
 
     add = parser.add_argument_group("objective").add_argument
-    add("--objective", choices=get_args(Goal), help="regret allows for precision (distance)")
+    add("--objective", choices=get_args(Goal), help="the method (distance)")
     add("--unobserved", type=not_negative, metavar="c", help="effect that no covariate shows (0)")
     add("--charge-costs", action=argparse.BooleanOptionalAction, help="weigh costs against fit")
     add("--lipschitz", type=not_negative, metavar="C", help="most effect per unit of distance")
     add("--effect-value", type=_positive, metavar="V", help="money per unit of effect (1)")
+
+    add = parser.add_argument_group("the Bayesian prior on effects").add_argument
+    add("--prior-mean", type=any_number, metavar="M", help="their mean (0)")
+    add("--prior-sd", type=_not_tiny, metavar="S", help="their standard deviation (1)")
+    add("--prior-length", type=_not_tiny, metavar="L", help="how far they stay alike (median)")
 
     add = parser.add_argument_group("regret and roll-out").add_argument
     add("--usual-std-error", type=not_negative, metavar="S", help="expected where a site has none")
@@ -155,6 +161,7 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--rule-costs", action="store_true", help="solve again without each rule")
     add("--k-range", nargs=2, type=_at_least_one, metavar=("FROM", "TO"), help="solve for each k")
     add("--sensitivity", action="store_true", help="solve again under other settings")
+    add("--compare", action="store_true", help="run the other methods, and random choices")
     add("--stand-ins", action="store_true", help="list replacements for each pilot site")
     add("--evaluate", action="append", metavar="ID", help="score this selection; repeatable")
     add("--save", type=Path, metavar="FILE", help="write a project")

@@ -30,6 +30,7 @@ from core.errors import (
 from core.findings.findings import Findings
 from core.findings.own_choice import score_own_choice
 from core.follow_up.effort import Effort
+from core.follow_up.rivals import add_rivals
 from core.follow_up.rule_costs import add_rule_costs
 from core.follow_up.runners_up import add_runners_up
 from core.follow_up.sensitivity import add_variations
@@ -37,7 +38,7 @@ from core.follow_up.sizes import add_sizes
 from core.model.conflicts import RulesClash
 from core.model.study import Study, prepare_study
 from core.project.project import Project
-from core.report import tables
+from core.report import comparing, tables
 from core.words import count
 
 ANSWERED, BAD_INPUT, RULES_CLASH, INTERRUPTED = 0, 2, 3, 130
@@ -100,10 +101,15 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
         found = find_stand_ins(findings, CancelToken())
         answer["stand_ins"] = output.stand_ins_as_json(findings, found)
         text += output.sheet_as_text(tables.stand_ins(findings, found, range(len(found)), 3))
+    project = project.with_current(findings=findings)
+    if options.compare and findings:
+        comparison = comparing.compare_in(project, CancelToken())
+        answer |= output.comparison_as_json(comparison, findings)
+        text += output.comparison_as_text(comparison, findings)
     try:
-        destinations.write(project.with_current(findings=findings))
+        destinations.write(project)
     finally:  # a failed save must not cost the answer
-        print(json.dumps(answer) if options.json else text, flush=True)
+        print(json.dumps(output.in_own_terms(answer, study)) if options.json else text, flush=True)
     return ANSWERED
 
 
@@ -137,6 +143,8 @@ def _search(study: Study, options: Namespace, cancel: CancelToken, started: floa
             )
         if options.sensitivity:
             findings = add_variations(findings, effort)
+        if options.compare:
+            findings = add_rivals(findings, effort)
     return findings
 
 

@@ -6,8 +6,10 @@ from app.binding import bind
 from app.column_choice import ColumnChoice
 from app.constraints_tab.lipschitz import LipschitzField
 from app.document import Document
+from app.prior_settings import PriorSettings
 from app.widgets.basics import column, form, label, panel
 from app.widgets.fields import Choice, NumberField
+from core.analysis.comparison import METHODS
 from core.scenario.roles import Role
 
 
@@ -18,6 +20,9 @@ class GoalSettings(QWidget):
         goals = [
             (tr("Sites that are most like the rest"), "distance"),
             (tr("Likeness and precise estimates (regret)"), "regret"),
+            (tr("Other method: squared distance"), "squared"),
+            (tr("Other method: synthetic purposive sampling"), "synthetic"),
+            (tr("Other method: Bayesian selection"), "bayesian"),
         ]
         self.objective = bind(document, "objective", Choice(tr("Aim"), goals, width=20))
         self.std_error = ColumnChoice(
@@ -39,19 +44,22 @@ class GoalSettings(QWidget):
             "c is how much the effect could differ between two sites that look identical. "
             "It favours piloting in targets that weigh a lot."
         )
-        self.setLayout(
-            column(
-                form((tr("Aim for"), self.objective)),
-                precise,
-                form((tr("Unobserved differences, c"), self.unobserved)),
-                label(hidden, "muted"),
-                self.lipschitz,
-            )
+        assumption, self.prior = label(look="muted"), PriorSettings(document)
+        unknown = panel(
+            column(form((tr("Unobserved differences, c"), self.unobserved)), label(hidden, "muted"))
         )
+        aim = form((tr("Aim for"), self.objective))
+        self.setLayout(column(aim, assumption, precise, self.prior, unknown, self.lipschitz))
 
         def show() -> None:
             scenario = document.scenario
             precise.setVisible(scenario.objective == "regret")
+            assumption.setText(METHODS.get(scenario.objective, ""))
+            assumption.setVisible(scenario.objective in METHODS)
+            self.prior.setVisible(scenario.objective == "bayesian")
+            unknown.setVisible(
+                scenario.objective in ("distance", "regret") or scenario.unobserved > 0
+            )
             self.lipschitz.setVisible(scenario.objective == "regret" or scenario.unobserved > 0)
 
         document.scenario_changed.connect(show)

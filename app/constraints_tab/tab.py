@@ -49,7 +49,7 @@ class ConstraintsTab(Step):
         self.goal = GoalSettings(document)
         advanced = (
             card(tr("How sites are compared"), self.distance),
-            card(tr("Precision and the unknown"), self.goal),
+            card(tr("Method"), self.goal),
         )
         self.advanced = Disclosure(tr("Advanced"), panel(column(*advanced)))
         self.notices = Banner()

@@ -12,6 +12,7 @@ from app.figures.labels import LEFT, RIGHT, Label, PointLabels
 from app.figures.legend import Legend
 from app.figures.plot import Plot
 from app.widgets.basics import tip
+from core.analysis.comparison import Comparison
 from core.arrays import Floats, Indices
 from core.data.table import Kind
 from core.model.encoding import logarithm
@@ -37,6 +38,10 @@ def pilot_marks(study: Study, selected: Indices) -> list[Marks]:
     return [Marks(names[site], np.array([site])) for site in selected]
 
 
+def compared_marks(found: Comparison) -> list[Marks]:
+    return [Marks(entry.name, entry.selected, lane) for lane, entry in enumerate(found.entries)]
+
+
 class BoxPlots(Plot):
     """Each row has its own scale, from the lowest site to the highest."""
 
@@ -50,7 +55,7 @@ class BoxPlots(Plot):
         for part in (self._whiskers, self.boxes, self._medians, self.markers):
             self.item.addItem(part)
         self._labels = PointLabels(self.box)
-        self.legend = Legend(self)
+        self.legend = Legend(self, on_top=True)  # a long plot scrolls
         self.item.hideAxis("bottom")
         self.item.getAxis("left").setStyle(tickLength=0, hideOverlappingLabels=False)
         self.box.setMouseEnabled(False, False)
@@ -60,7 +65,7 @@ class BoxPlots(Plot):
     @property
     def natural_height(self) -> int:
         lanes = 1 + max((marks.lane for marks in self._marks), default=0)
-        return self._rows * max(26, 10 * lanes + 8) + self.legend.room + 30
+        return self._rows * max(26, 8 * lanes + 10) + self.legend.room + 30
 
     def show_marks(self, study: Study, marks: Sequence[Marks]) -> None:
         self._study, self._marks = study, marks
@@ -110,7 +115,7 @@ class BoxPlots(Plot):
         self.markers.clear()
         for rank, marks in enumerate(self._marks):
             colour, shape = theme.marker(rank)
-            offset = ((lanes - 1) / 2 - marks.lane) * 0.8 / lanes
+            offset = ((lanes - 1) / 2 - marks.lane) * 0.7 / lanes
             rows, sites = (
                 np.repeat(np.arange(self._rows), len(marks.sites)),
                 np.tile(marks.sites, self._rows),

@@ -1,4 +1,4 @@
-"""A legend under a plot, which wraps like text and never covers the data."""
+"""A legend beside a plot, which wraps like text and never covers the data."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -18,13 +18,16 @@ _WIDEST_NAME = 190
 
 
 class Legend(pg.GraphicsWidget):  # type: ignore[misc]
-    def __init__(self, plot: Plot) -> None:
+    def __init__(self, plot: Plot, on_top: bool = False) -> None:
         super().__init__()
         self._plot = plot
         self._entries: list[tuple[str, Sample]] = []
         self._metrics = QFontMetricsF(QFont())
         self.room = 0  # its height
-        plot.item.layout.addItem(self, 4, 0, 1, 3)
+        if on_top:  # in the title's place
+            plot.item.layout.removeItem(plot.item.titleLabel)
+            plot.item.layout.setRowMaximumHeight(0, 1_000)
+        plot.item.layout.addItem(self, 0 if on_top else 4, 0, 1, 3)
         self._fit()
 
     def list_entries(self, entries: Sequence[tuple[str, Sample]]) -> None:

@@ -43,6 +43,7 @@ class SitePlot(Plot):
         self.box.addItem(self.land, ignoreBounds=True)
         # One item per colour: an item per line would make panning crawl.
         self.connections = [pg.PlotCurveItem(connect="pairs") for _ in range(theme.HUE_COUNT)]
+        self.blend_lines: list[pg.PlotCurveItem] = []
         self._others, self._targets, self.pilots, self._rings = (
             pg.ScatterPlotItem() for _ in range(4)
         )
@@ -185,6 +186,9 @@ class SitePlot(Plot):
         pairs = np.column_stack([findings.hosts, findings.study.targets])
         pairs = pairs[~np.isnan(self.points[pairs, 0]).any(axis=1)]
         wanted = self._has_lines and self._decisions is None
+        is_weighted = self._is_network and findings.blends is not None
+        self._draw_blends(findings, wanted and is_weighted)
+        wanted = wanted and not is_weighted
         hues = np.searchsorted(findings.selected, pairs[:, 0]) % theme.HUE_COUNT
         few = len(pairs) <= 1_000
         for hue, curve in enumerate(self.connections):
@@ -197,6 +201,23 @@ class SitePlot(Plot):
                 connect="pairs",
                 antialias=few,
             )
+
+    def _draw_blends(self, findings: Findings, wanted: bool) -> None:
+        """A line for each weight, which only a small network has room for."""
+        for line in self.blend_lines:
+            self.item.removeItem(line)
+        self.blend_lines = []
+        blends = findings.blends if wanted and findings.blends is not None else np.zeros((0, 0))
+        for place, rank in np.argwhere(blends >= 0.005):
+            target, pilot = findings.study.targets[place], findings.selected[rank]
+            colour, share = theme.marker(rank)[0], blends[place, rank]
+            colour.setAlphaF(0.25 + 0.65 * share)
+            line = pg.PlotCurveItem(
+                *self.points[[target, pilot]].T, pen=self.pen(colour, 0.8 + 5 * share)
+            )
+            line.setZValue(-1)
+            self.item.addItem(line)
+            self.blend_lines.append(line)
 
     def _draw_legend(self, markers: list[tuple[QColor, str]]) -> None:
         verdicts = () if self._decisions is None else np.unique(self._decisions.verdicts)

@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
-from app.figures.box_plots import BoxPlots, pilot_marks
-from app.figures.curves import ErrorBand, SizeCurve, Slopes
+from app.figures.box_plots import BoxPlots, compared_marks, pilot_marks
+from app.figures.charts import ChanceHistogram, ErrorBand, SizeCurve, Slopes
 from app.figures.plot import Plot
 from app.figures.site_plot import SitePlot
 from core.analysis.guarantee import error_bands
@@ -50,10 +50,13 @@ def _plot(picture: Picture, dossier: Dossier) -> tuple[Plot, int]:
             sites = SitePlot()
             sites.show_network(findings)
             return sites, max(_SHORT, round(70 - 27 * np.nanmin(network(findings)[:, 1])))
-        case Picture.BOX_PLOTS:
+        case Picture.BOX_PLOTS | Picture.BOX_PLOTS_COMPARED:
+            marks = pilot_marks(findings.study, findings.selected)
+            if picture is Picture.BOX_PLOTS_COMPARED and dossier.comparison:
+                marks = compared_marks(dossier.comparison)
             boxes = BoxPlots()
             boxes.resize(_WIDTH, _TALL)
-            boxes.show_marks(findings.study, pilot_marks(findings.study, findings.selected))
+            boxes.show_marks(findings.study, marks)
             return boxes, boxes.natural_height + 30
         case Picture.SIZES | Picture.COSTS:
             curve, is_cost = SizeCurve(picture), picture is Picture.COSTS
@@ -68,5 +71,10 @@ def _plot(picture: Picture, dossier: Dossier) -> tuple[Plot, int]:
             slopes = Slopes()
             slopes.show_pairs(dossier.evidence, dossier.guarantee)
             return slopes, _SHORT + 40
+        case Picture.CHANCE:
+            assert findings.result.chance is not None
+            histogram = ChanceHistogram()
+            histogram.show_chance(findings.result.chance, findings.result.objective)
+            return histogram, _SHORT
         case _:
             assert_never(picture)

@@ -39,6 +39,7 @@ class Overview(View):
         ranks = np.searchsorted(findings.selected, findings.hosts)
         self.pilots.show_sheet(tables.pilot_sites(findings), {0: marker_icon}, widest=190)
         icons = {1: lambda place: marker_icon(int(ranks[place]))}
+        self.targets.stretch = 0 if findings.blends is None else -1
         self.targets.show_sheet(tables.targets(findings), icons, widest=190)
         self.pilots.keep_in_sight(min(len(findings.selected), _MOST_PILOTS_IN_SIGHT))
         self.pictures.show_findings(findings, self.document.scenario)

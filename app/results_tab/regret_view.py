@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from app.binding import bind, bind_lipschitz
 from app.column_choice import ColumnChoice
 from app.document import Document
-from app.figures.curves import ErrorBand, Slopes
+from app.figures.charts import ErrorBand, Slopes
 from app.results_tab.view import View
 from app.tasks import Task
 from app.widgets.basics import STRETCH, column, label, panel, row, word

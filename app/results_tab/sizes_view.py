@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from app.document import Document
-from app.figures.curves import SizeCurve
+from app.figures.charts import SizeCurve
 from app.results_tab.view import FollowUpView
 from app.widgets.basics import panel, row, split, word
 from app.widgets.fields import CountField

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 from app.data_menu.menu import DataMenu
 from app.document import Document
 from app.reports.menu import ReportMenu
+from app.results_tab.compare_view import CompareView
 from app.results_tab.overview import Overview
 from app.results_tab.own_choice_view import OwnChoiceView
 from app.results_tab.reasons_view import ReasonsView
@@ -51,10 +52,11 @@ class ResultsTab(Step):
         self.runners_up = RunnersUpView(document)
         self.rule_costs = RuleCostsView(document)
         self.own_choice = OwnChoiceView(document)
-        self.questions, views = self._list_views(
+        self.compare = CompareView(document)
+        self.questions, self.views = self._list_views(
             *(self.overview, self.typical, self.reasons, self.refusal, self.sizes),
             *(self.sensitivity, self.regret, self.roll_out),
-            *(self.runners_up, self.rule_costs, self.own_choice),
+            *(self.runners_up, self.rule_costs, self.own_choice, self.compare),
         )
 
         invitation = label(tr("There is no result yet."), "headline", wrap=False)
@@ -64,7 +66,9 @@ class ResultsTab(Step):
         top = self.out_of_date, self.headline, verdict, self.note, self.notices
         self._pages = QStackedWidget()
         self._pages.addWidget(panel(column(STRETCH, *centred, STRETCH, spacing=14)))
-        self._pages.addWidget(panel(column(*top, (row(self.questions, (views, 1), spacing=12), 1))))
+        self._pages.addWidget(
+            panel(column(*top, (row(self.questions, (self.views, 1), spacing=12), 1)))
+        )
         self.export_button = button(tr("Export"), look="secondary")
         self.export_button.setMenu(reports)
         self.save_button = button(tr("Save the project"), look="secondary")

@@ -158,6 +158,7 @@ class SolveTab(Step):
         self.elapsed.setText(duration(time.monotonic() - self._started))
 
     def _show_figures(self, objective: float | None, bound: float | None) -> None:
+        bound = bound if bound or not objective else None  # zero says nothing
         self.best.setText(_NOTHING if objective is None else rounded(objective, 6))
         self.bound.setText(_NOTHING if bound is None else rounded(bound, 6))
         gap = relative_gap(objective, bound)

@@ -49,7 +49,7 @@ class Table(QTableView):
     def __init__(self, name: str, stretch: int | None = None) -> None:
         """The column numbered `stretch` takes up the spare width."""
         super().__init__()
-        self._stretch = stretch
+        self.stretch = stretch
         self._selecting = False
         self._kept: Indices = np.zeros(0, np.intp)
         self.source = TableModel()
@@ -98,8 +98,8 @@ class Table(QTableView):
             widths = [measure(column.text(row)[:80]) for row in sample[: self.source.size]]
             needed = max(widths, default=0) + (48 if column.icon else 24)
             self.setColumnWidth(position, min(widest, max(needed, measure(column.title) + 30)))
-        if self._stretch is not None and columns:
-            header.setSectionResizeMode(self._stretch % len(columns), header.ResizeMode.Stretch)
+        if self.stretch is not None and columns:
+            header.setSectionResizeMode(self.stretch % len(columns), header.ResizeMode.Stretch)
 
     def show_columns(self, columns: Sequence[TableColumn]) -> None:
         """Show new values, and keep the user's place if the table has the same shape."""

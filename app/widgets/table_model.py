@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QIcon
+from PySide6.QtGui import QColor, QFont, QIcon
 
 from app import theme
 from app.widgets.basics import tip
@@ -36,7 +36,7 @@ class TableColumn(Field):
 
     @classmethod
     def of(cls, field: Field, **looks: Any) -> "TableColumn":
-        return cls(field.title, field.values, field.hint, field.format, **looks)
+        return cls(field.title, field.values, field.hint, field.format, field.strong, **looks)
 
     @property
     def is_ticks(self) -> bool:
@@ -149,6 +149,10 @@ class TableModel(QAbstractTableModel):
                 return QColor(theme.colours().info)
             case Role.ForegroundRole if column.is_muted(row):
                 return QColor(theme.colours().muted)
+            case Role.FontRole if column.is_strong(row):
+                font = QFont()
+                font.setBold(True)
+                return font
             case Role.DecorationRole if column.icon is not None:
                 return column.icon(row)
         return None

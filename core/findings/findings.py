@@ -10,6 +10,7 @@ import numpy as np
 from core.arrays import Floats, Indices
 from core.findings.result import Result
 from core.model.study import Study
+from core.model.synthetic import Synthetic
 from core.solvers.search import TIE
 from core.words import count
 
@@ -24,6 +25,7 @@ class Findings:
     hosts: Indices
     distances: Floats
     notices: tuple[str, ...]
+    blends: Floats | None  # under synthetic sampling, each target's weight on each selected site
 
     def with_result(self, **additions: Any) -> Self:
         return replace(self, result=self.result.replace(**additions))
@@ -70,7 +72,9 @@ def interpret(study: Study, result: Result) -> Findings:
     if result.withdrawn:
         notices.append("The data do not match those that this result was found with. Solve again.")
 
-    return Findings(study, result, selected, *assign(study, selected), tuple(notices))
+    criterion = study.objective.criterion
+    blends = criterion.blends(selected) if isinstance(criterion, Synthetic) else None
+    return Findings(study, result, selected, *assign(study, selected), tuple(notices), blends)
 
 
 def assign(study: Study, selected: Indices) -> tuple[Indices, Floats]:

@@ -31,10 +31,10 @@ def score_own_choice(study: Study, ids: Sequence[str], cancel: CancelToken) -> O
     _check_known(study, selected)
     objective = study.score(selected)
     broken = [c for c in study.constraints if not c.rows.allow(selected)]
-    is_outsider = any(constraint.origin != "k" for constraint in broken)
+    is_outsider = not study.rules_allow(selected)
     rank = None
     rows = study.rows_for_candidates(study.rules)
-    rivals = enumeration.Selections.of(rows, [len(selected)], len(study.targets))
+    rivals = enumeration.Selections.of(rows, [len(selected)], study.terms)
     if not rivals.count:
         rank = 1, 1
     elif rivals.work <= enumeration.BEARABLE:

@@ -7,9 +7,11 @@ from typing import Self
 from pydantic import Field
 
 from core.scenario.rules import MAX_COUNT
-from core.scenario.scenario import Scenario
+from core.scenario.scenario import Goal, Scenario
 from core.solvers.search import PROVEN_GAP, StopReason, TracePoint, relative_gap
 from core.value import Value
+
+FOLLOW_UPS = ("alternatives", "rule_costs", "sizes", "variations", "rivals", "chance")
 
 
 class Alternative(Value):
@@ -47,6 +49,23 @@ class Variation(Answer):
     present: float = Field(ge=0)  # the result's own score under that setting
 
 
+class Rival(Answer):
+    """Another method's choice, scored by its own criterion."""
+
+    method: Goal
+    prior: tuple[float, float, float | None]
+
+
+class Chance(Value):
+    """The scores of random selections. There are no draws if too few keep the rules."""
+
+    draws: int = Field(ge=0)
+    beaten: int = Field(ge=0)  # by the result
+    median: float = 0.0
+    span: tuple[float, float] = (0.0, 0.0)
+    counts: tuple[int, ...] = ()  # in equal steps across the span
+
+
 class _Search(Answer):
     stop_reason: StopReason
     engine: str
@@ -73,16 +92,17 @@ class Result(_Search):
     rule_costs: tuple[RuleCost, ...] | None = None
     sizes: tuple[Size, ...] | None = None
     variations: tuple[Variation, ...] | None = None
+    rivals: tuple[Rival, ...] | None = None
+    chance: Chance | None = None
 
     def other_selections(self) -> Iterator[tuple[str, ...]]:
         yield from self.ties
-        for answers in (self.alternatives, self.rule_costs, self.sizes, self.variations):
+        asked = self.alternatives, self.rule_costs, self.sizes, self.variations, self.rivals
+        for answers in asked:
             yield from (answer.selected for answer in answers or ())
 
     def without_follow_ups(self) -> Self:
-        return self.replace(
-            ties=(), alternatives=None, rule_costs=None, sizes=None, variations=None
-        )
+        return self.replace(ties=(), **dict.fromkeys(FOLLOW_UPS))
 
     def unproven(self) -> Self:
         """The selection alone, without whatever the search claimed about it."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.findings.findings import Findings
 from core.findings.result import Answer, Result, RuleCost
+from core.scenario.scenario import GOAL_NAMES
 from core.solvers.search import TIE, StopReason
 from core.words import count, duration, listing, long_date, percent_at_most, quoted, rounded
 
@@ -16,6 +17,10 @@ _WHY_NOT_PROVEN = {
     StopReason.TIME_LIMIT: "The time limit ended the search; more time may close the gap.",
     StopReason.STOPPED: "The search was stopped; more time may close the gap.",
     StopReason.TOO_LARGE: "The problem is too large to close the gap; fewer possible hosts may do.",
+    StopReason.SWAPS_ENDED: (
+        "There are too many selections to try, so sites were swapped while that helped. "
+        "A better choice may exist."
+    ),
     StopReason.SOLVER_FAILED: "The solver failed before it closed the gap; its log says more.",
 }
 _ENDINGS = {
@@ -24,6 +29,7 @@ _ENDINGS = {
     StopReason.TIME_LIMIT: "at the time limit",
     StopReason.STOPPED: "on request",
     StopReason.TOO_LARGE: "at the limit of memory",
+    StopReason.SWAPS_ENDED: "without a proof",
     StopReason.SOLVER_FAILED: "when the solver failed",
 }
 _ENGINES = {
@@ -55,10 +61,15 @@ def explanation(findings: Findings) -> str:
     targets = count(len(study.targets), "target")
     if result.withdrawn:
         sentences = []
+    elif result.lower_bound is None and result.stop_reason is not StopReason.SWAPS_ENDED:
+        sentences = [f"The search ended {_ENDINGS[result.stop_reason]}. A better choice may exist."]
     elif not result.proven:
         sentences = [_WHY_NOT_PROVEN.get(result.stop_reason, "")]
     elif study.scenario.objective == "regret":
         sentences = [f"No choice within your rules limits the regret of the {targets} more."]
+    elif study.scenario.objective != "distance":
+        method = GOAL_NAMES[study.scenario.objective]
+        sentences = [f"No choice within your rules does better by the method {quoted(method)}."]
     elif study.scenario.charge_costs:
         sentences = [f"No choice within your rules serves the {targets} better for its cost."]
     else:
@@ -130,6 +141,15 @@ def worse_by(objective: float, than: float) -> str:
     return f"{rounded((objective / than - 1) * 100, 3)}%" if than > 0 else "more than 100%"
 
 
+def blend(findings: Findings, place: int) -> str:
+    """Such as "France 74%, Spain 26%"."""
+    assert findings.blends is not None
+    shares, names = findings.blends[place], findings.study.sites.names[findings.selected]
+    return ", ".join(
+        f"{names[r]} {shares[r]:.0%}" for r in np.argsort(-shares) if shares[r] >= 0.005
+    )
+
+
 def rule_cost(result: Result, cost: RuleCost) -> str:
     """How much worse the score is for keeping a rule: a range, unless both searches are proven."""
     return loss(result.objective if result.proven else result.lower_bound, result.objective, cost)
@@ -151,6 +171,8 @@ def site_details(findings: Findings, site: int) -> str:
     place = np.flatnonzero(study.targets == site)
     if site in findings.selected:
         part = f"Pilot site, speaking for {count(len(findings.spoken_for(site)), 'target')}"
+    elif place.size and findings.blends is not None:
+        part = f"A blend of {blend(findings, place[0])}"
     elif place.size:
         host, distance = findings.hosts[place[0]], findings.distances[place[0]]
         part = f"Relies on {sites.names[host]}, at a distance of {rounded(distance, 3)}"

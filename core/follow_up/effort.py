@@ -40,10 +40,10 @@ class Effort:
         )
 
 
-def brief_share(run: Run, searches: int) -> Run:
+def brief_share(run: Run, searches: int, longest: float = _LONGEST_IN_A_SERIES) -> Run:
     share = run.share(searches)
-    seconds = _LONGEST_IN_A_SERIES if share.limits.seconds is None else share.limits.seconds
-    return replace(share, limits=Limits(min(seconds, _LONGEST_IN_A_SERIES), share.limits.gap))
+    seconds = longest if share.limits.seconds is None else share.limits.seconds
+    return replace(share, limits=Limits(min(seconds, longest), share.limits.gap))
 
 
 def among_candidates(findings: Findings) -> Indices:

@@ -47,6 +47,6 @@ def _overtaken(result: Result, winner: Alternative) -> Result:
     return result.without_follow_ups().replace(
         selected=winner.selected,
         objective=winner.objective,
-        lower_bound=min(result.lower_bound or 0.0, winner.objective),
+        lower_bound=result.lower_bound and min(result.lower_bound, winner.objective),
         notices=tuple(dict.fromkeys([*result.notices, notice])),
     )

@@ -73,9 +73,9 @@ def _admit(study: Study, constraint: Constraint, selection: Indices) -> Remedy:
     usage = constraint.rows.usage(selection)
     needed = abs(float(usage.max()))
     if constraint.origin == "k":
+        need = "need at least" if len(selection) > scenario.k else "allow at most"
         return Remedy(
-            f"The other rules need at least {count(len(selection), 'site')}; "
-            f"the limit is {scenario.k:,}.",
+            f"The other rules {need} {count(len(selection), 'site')}; the limit is {scenario.k:,}.",
             f"Allow {count(len(selection), 'pilot site')}",
             scenario.replace(k=len(selection)),
         )

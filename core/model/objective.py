@@ -7,11 +7,14 @@ import numpy as np
 from core.arrays import Floats, Indices, blocks
 from core.data.table import Kind
 from core.errors import DataError, InputError
+from core.model.bayesian import Bayesian, build_bayesian
 from core.model.distance import Distance
+from core.model.encoding import Encoding
 from core.model.regret import worst_regret
 from core.model.rule_rows import site_costs
 from core.model.sites import Sites
-from core.scenario.scenario import Scenario
+from core.model.synthetic import Synthetic
+from core.scenario.scenario import GOAL_NAMES, Scenario
 from core.words import listing, quoted, rounded
 
 MOST_ESTIMATES = 10_000  # every pair of them is compared
@@ -26,6 +29,9 @@ class Objective:
     unobserved: float
     std_errors: Floats | None  # set when the objective is regret
     notices: tuple[str, ...]
+    is_squared: bool = False
+    # Scores a whole selection, where no sum over each target's nearest site will do.
+    criterion: Synthetic | Bayesian | None = None
 
     @property
     def pools(self) -> bool:
@@ -40,6 +46,8 @@ class Objective:
 
     def reliance(self, hosts: Indices, targets: Indices, distances: Floats) -> Floats:
         """What each target, before its weight, loses by relying on each host."""
+        if self.is_squared:
+            return distances**2
         if self.std_errors is None and not self.unobserved:
             return distances
         is_other = hosts[:, np.newaxis] != targets
@@ -50,8 +58,15 @@ class Objective:
 
 
 def build_objective(
-    sites: Sites, scenario: Scenario, distance: Distance, candidates: Indices, targets: Indices
+    sites: Sites,
+    scenario: Scenario,
+    encoding: Encoding,
+    distance: Distance,
+    candidates: Indices,
+    targets: Indices,
 ) -> Objective:
+    if scenario.objective not in ("distance", "regret"):
+        return _other_method(sites, scenario, encoding, distance, targets)
     is_regret = scenario.objective == "regret"
     uses = {
         "Allowing for precision": is_regret,
@@ -90,6 +105,35 @@ def build_objective(
             "With C = 0 every standard error must be above zero."
         )
     return objective
+
+
+def _other_method(
+    sites: Sites, scenario: Scenario, encoding: Encoding, distance: Distance, targets: Indices
+) -> Objective:
+    if scenario.charge_costs or scenario.unobserved:
+        raise InputError(
+            f"{GOAL_NAMES[scenario.objective]} cannot weigh costs or unobserved differences. "
+            "Switch those off; a budget still works."
+        )
+    weights, notices = _weights(sites, scenario, targets), []
+    criterion: Synthetic | Bayesian | None = None
+    if scenario.objective == "bayesian":
+        criterion = build_bayesian(sites, scenario, distance, targets, weights)
+        notices.append(criterion.notice)
+    elif scenario.objective == "synthetic":
+        if not encoding.covariates:
+            raise InputError("Synthetic sampling blends covariates, and there are none to blend.")
+        criterion = Synthetic(encoding.weighted, targets, weights)
+        if (scenario.metric, scenario.holder) != ("euclidean", 1):
+            notices.append(
+                "Synthetic sampling uses the covariates themselves, whatever the distance."
+            )
+    if criterion and scenario.engine not in ("auto", "enumerate"):
+        notices.append("This method is no integer program, so the choice of solver plays no part.")
+    is_squared = scenario.objective != "bayesian"  # for a criterion, this only guides the search
+    return Objective(
+        weights, np.zeros(len(sites)), 0.0, 0.0, None, tuple(notices), is_squared, criterion
+    )
 
 
 def _weights(sites: Sites, scenario: Scenario, targets: Indices) -> Floats:

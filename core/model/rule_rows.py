@@ -39,8 +39,12 @@ class Constraint:
 def compile_constraints(sites: Sites, scenario: Scenario) -> list[Constraint]:
     k_rows = Rows.at_most(np.ones(len(sites)), scenario.k)
     constraints = [Constraint(f"At most {count(scenario.k, 'pilot site')}.", k_rows, "k")]
+    may_host = sites.members(scenario.candidates)
+    if scenario.objective == "synthetic":
+        size = min(scenario.k, int(may_host.sum()))
+        rows = k_rows & Rows.at_least(np.ones(len(sites)), size)
+        constraints = [Constraint(f"Exactly {count(size, 'pilot site')}.", rows, "k")]
     if scenario.candidates is not None:
-        may_host = sites.members(scenario.candidates)
         sentence = f"Only {_describe(scenario.candidates, may_host)} may host."
         sentence = sentence if may_host.any() else "No site is marked as a possible host."
         constraints.append(Constraint(sentence, Rows.at_most(~may_host, 0), "candidates"))

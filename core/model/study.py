@@ -1,6 +1,6 @@
 """A table and a scenario, checked and ready to give costs for any selection."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,7 +19,13 @@ from core.model.sites import Sites, prepare_sites
 from core.model.traps import Trap, find_traps
 from core.scenario.scenario import Scenario
 from core.solvers.enumeration import Selections
-from core.solvers.problem import MOST_HELD_PAIRS, PoolingProblem, Problem, StreamedProblem
+from core.solvers.problem import (
+    MOST_HELD_PAIRS,
+    PoolingProblem,
+    Problem,
+    ScoredProblem,
+    StreamedProblem,
+)
 from core.solvers.rows import Rows
 
 # Pilot sites times targets: a search holds the costs of several selections at once.
@@ -72,8 +78,30 @@ class Study:
         """What the enumerating engine would try."""
         rows = self.rows_for_candidates(self.rules)
         opening_costs = self.objective.opening_costs[self.candidates]
-        terms = 1 if self.objective.pools else len(self.targets)
-        return Selections.worth_trying(rows, self.scenario.k, opening_costs, terms)
+        if self.scenario.objective == "synthetic":
+            return Selections.of(rows, [min(self.scenario.k, len(self.candidates))], self.terms)
+        return Selections.worth_trying(rows, self.scenario.k, opening_costs, self.terms)
+
+    @property
+    def terms(self) -> int:
+        """The work of scoring one selected site, in costs looked up."""
+        criterion = self.objective.criterion
+        return (
+            1
+            if self.objective.pools
+            else len(self.targets) * (criterion.effort if criterion else 1)
+        )
+
+    def rules_allow(self, selection: Indices) -> bool:
+        """Whatever its size."""
+        return all(c.rows.allow(selection) for c in self.constraints if c.origin != "k")
+
+    def under(self, scenario: Scenario) -> "Study":
+        """The same sites and distances, with another scenario's objective and number of sites."""
+        parts = self.encoding, self.distance, self.candidates, self.targets
+        objective = build_objective(self.sites, scenario, *parts)
+        constraints = tuple(compile_constraints(self.sites, scenario))
+        return replace(self, scenario=scenario, objective=objective, constraints=constraints)
 
     def check_size(self, k: int) -> None:
         targets = len(self.targets)
@@ -89,7 +117,9 @@ class Study:
 
     def score(self, selection: Indices) -> float:
         objective = self.objective
-        if objective.pools:
+        if objective.criterion is not None:
+            service = objective.criterion.losses(selection[np.newaxis])[0]
+        elif objective.pools:
             service = objective.precisions[selection].sum() ** -0.5
         else:
             losses = objective.reliance(selection, self.targets, self.distances(selection))
@@ -104,6 +134,14 @@ class Study:
             return PoolingProblem(*common, objective.precisions[self.candidates])
         source = PairCosts(self.distance, objective, self.candidates, self.targets)
         problem = StreamedProblem(*common, source)
+        if (criterion := objective.criterion) is not None:
+            return ScoredProblem(
+                *common,
+                score=lambda selections: criterion.losses(self.candidates[selections]),
+                terms=self.terms,
+                guide=problem,
+                is_exact=self.scenario.objective == "synthetic",
+            )
         if problem.candidates * problem.targets > MOST_HELD_PAIRS:
             return problem
         return problem.on(np.arange(problem.candidates), cancel.check)
@@ -127,7 +165,7 @@ def prepare_study(table: SiteTable, scenario: Scenario) -> Study:
     else:
         encoding = encode(sites, scenario.covariates)
         distance = covariate_distance(sites, encoding, scenario)
-    objective = build_objective(sites, scenario, distance, candidates, targets)
+    objective = build_objective(sites, scenario, encoding, distance, candidates, targets)
     constraints = tuple(compile_constraints(sites, scenario))
     study = Study(scenario, sites, encoding, candidates, targets, distance, objective, constraints)
     study.check_size(scenario.k)

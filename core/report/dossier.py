@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from core.analysis.balance import Balance, balance
+from core.analysis.comparison import Comparison
 from core.analysis.evidence import Evidence, gather_evidence
 from core.analysis.geography import locations
 from core.analysis.guarantee import Guarantee, guarantee
@@ -13,7 +14,7 @@ from core.cancel import CancelToken
 from core.errors import InputError
 from core.findings.findings import Findings
 from core.project.project import Project
-from core.report import tables
+from core.report import comparing, tables
 from core.report.fields import Sheet
 
 
@@ -27,6 +28,7 @@ class Dossier:
     evidence: Evidence
     guarantee: Guarantee | None
     decisions: Decisions | None
+    comparison: Comparison | None  # where there is anything to compare with
 
     def sheets(self) -> list[Sheet]:
         """Every table that has something in it, in full."""
@@ -47,6 +49,9 @@ class Dossier:
             tables.runners_up(findings) if result.alternatives else None,
             tables.rule_costs(findings) if result.rule_costs else None,
         ]
+        if self.comparison:
+            parts = comparing.scores, comparing.sites, comparing.balances
+            found += [part(self.comparison) for part in parts]
         return [sheet for sheet in found if sheet]
 
 
@@ -60,6 +65,7 @@ def compile_dossier(project: Project, cancel: CancelToken) -> Dossier:
         decisions = decide(evidence, selected)
     except InputError:
         decisions = None
+    comparison = comparing.compare_in(project, cancel)
     return Dossier(
         project,
         findings,
@@ -69,4 +75,5 @@ def compile_dossier(project: Project, cancel: CancelToken) -> Dossier:
         evidence,
         guarantee(evidence, selected, cancel),
         decisions,
+        comparison if len(comparison.entries) > 1 else None,
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.arrays import Floats
+from core.arrays import Floats, Mask
 from core.words import rounded
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -19,10 +19,14 @@ class Field:
     values: NDArray[Any]  # text, or numbers with NaN for none
     hint: str = ""
     format: Callable[[float], str] = rounded
+    strong: Mask | None = None  # the rows to set in bold
 
     @property
     def is_text(self) -> bool:
         return self.values.dtype == object
+
+    def is_strong(self, row: int) -> bool:
+        return self.strong is not None and bool(self.strong[row])
 
     def text(self, row: int) -> str:
         value = self.values[row]
@@ -55,11 +59,11 @@ def percent(share: float) -> str:
     return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 
-def aligned(values: Floats) -> Callable[[float], str]:
-    """The same decimals for all, enough to give a typical one three digits."""
+def aligned(values: Floats, digits: int = 3) -> Callable[[float], str]:
+    """The same decimals for all, enough to give a typical one that many digits."""
     sizes = np.abs(values[np.isfinite(values)])
     typical = sizes.mean() if sizes.size else 1.0
-    decimals = int(np.clip(2 - np.floor(np.log10(typical or 1)), 0, 12))
+    decimals = int(np.clip(digits - 1 - np.floor(np.log10(typical or 1)), 0, 12))
     return lambda value: f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 

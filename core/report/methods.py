@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from core.analysis.comparison import METHODS
 from core.findings import summary
 from core.report import tables
 from core.report.dossier import Dossier
@@ -90,7 +91,7 @@ def proof(dossier: Dossier) -> Iterator[Block]:
         yield tables.runners_up(findings).without("Pilot sites").only(slice(11))
 
 
-def assumptions(_: Dossier) -> Iterator[Block]:
+def assumptions(dossier: Dossier) -> Iterator[Block]:
     yield [
         "Sites that are alike in the covariates are assumed to respond alike. Anything that shapes "
         "the effect and is not among the covariates is not allowed for by the choice.",
@@ -98,8 +99,8 @@ def assumptions(_: Dossier) -> Iterator[Block]:
         "does not show that the data are right, or that the policy will work.",
         "Each pilot is assumed to measure its own site's effect without bias, and the policy to "
         "work at scale as it did in the pilot.",
-        "The method guards against the worst case. With firm knowledge of how effects vary, "
-        "another choice may do better on average.",
+        METHODS.get(dossier.findings.study.scenario.objective, METHODS["distance"]),
+        "Under other assumptions about how effects vary, another choice may do better.",
     ]
 
 

@@ -16,6 +16,8 @@ class Picture(StrEnum):
     ERROR_BAND = auto()
     SLOPES = auto()
     ROLL_OUT = auto()
+    BOX_PLOTS_COMPARED = auto()
+    CHANCE = auto()
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,18 @@ import datetime
 from collections.abc import Iterator
 
 from core.analysis import guarantee
+from core.analysis.comparison import METHODS, RANDOM
 from core.analysis.geography import omissions
 from core.findings import summary
 from core.findings.axes import MOST_NETWORKED
-from core.report import methods, tables
+from core.report import comparing, methods, tables
 from core.report.dossier import Dossier
 from core.report.fields import Sheet
 from core.report.outline import Block, Emphasis, Figure, Picture, Report, Section
 from core.words import count, listing, long_date, quoted, rounded
 
 _MOST_ROWS = 500
+_MOST_COLUMNS = 9
 
 
 def tell(dossier: Dossier) -> Report:
@@ -26,6 +28,7 @@ def tell(dossier: Dossier) -> Report:
         "How many sites?": _sizes,
         "Does the choice hinge on the settings?": _sensitivity,
         "What can go wrong?": _regret,
+        "How other choices compare": _comparison,
         "Rules": methods.rules,
         "Data": methods.data,
         "How good the answer is proven to be": methods.proof,
@@ -47,6 +50,16 @@ def _within_reason(sheet: Sheet) -> Iterator[Block]:
         yield f"The full table has {count(len(sheet), 'row')}, and is in the Excel workbook."
 
 
+def _network(dossier: Dossier) -> Figure:
+    if dossier.findings.blends is None:
+        return Figure(
+            Picture.NETWORK, "Each target is joined to the pilot site that speaks for it."
+        )
+    return Figure(
+        Picture.NETWORK, "Each target is a blend of pilot sites. Thicker lines weigh more."
+    )
+
+
 def _main_picture(dossier: Dossier) -> Figure:
     joined = "Each target is joined to the pilot site that speaks for it, and shares its marker."
     if dossier.locations is not None:
@@ -54,7 +67,7 @@ def _main_picture(dossier: Dossier) -> Figure:
         credit = "Outlines are Natural Earth's, and take no side on borders."
         return Figure(Picture.MAP, " ".join(filter(None, [joined, unseen, credit])))
     if len(dossier.findings.study.sites) <= MOST_NETWORKED:
-        return Figure(Picture.NETWORK, joined)
+        return _network(dossier)
     return Figure(Picture.LIKENESS, f"Sites that are alike lie close together. {joined}")
 
 
@@ -99,7 +112,7 @@ def _representation(dossier: Dossier) -> Iterator[Block]:
     )
     yield tables.reasons(findings)
     if len(findings.study.sites) <= MOST_NETWORKED and dossier.locations is not None:
-        yield Figure(Picture.NETWORK, "Each target is joined to the pilot site that speaks for it.")
+        yield _network(dossier)
     if _main_picture(dossier).picture is not Picture.LIKENESS:
         flat = "A flat picture cannot show every difference."
         yield Figure(Picture.LIKENESS, f"Sites that are alike lie close together. {flat}")
@@ -172,6 +185,28 @@ def _regret(dossier: Dossier) -> Iterator[Block]:
         yield Figure(Picture.SLOPES, f"{caption} {evidence.origin_of_lipschitz()}")
     if guarantee.error_bands(evidence, found, findings.result.sizes or ()):
         yield Figure(Picture.ERROR_BAND, methods.READING_ERROR_BAND)
+
+
+def _comparison(dossier: Dossier) -> Iterator[Block]:
+    found, result = dossier.comparison, dossier.findings.result
+    if found is not None:
+        reading = "Each choice has a score by every method. The lowest, in bold, is the best."
+        yield f"{reading} {found.verdict()}"
+        yield comparing.scores(found)
+        if result.rivals:
+            yield list(METHODS.values())
+        # A column for each choice: any more would not fit the page.
+        for sheet in (comparing.sites(found), comparing.balances(found)):
+            if sheet and len(sheet.fields) <= _MOST_COLUMNS:
+                yield from _within_reason(sheet)
+        if any(not measure.is_share for measure in dossier.balance.measures):
+            yield Figure(
+                Picture.BOX_PLOTS_COMPARED, "Each choice's sites, on the targets' box plots."
+            )
+    if result.chance is not None:
+        yield f"{comparing.against_chance(result.chance, result.objective)} {RANDOM}"
+        if result.chance.draws:
+            yield Figure(Picture.CHANCE, "The scores of the random choices. Lower is better.")
 
 
 def _appendix(dossier: Dossier) -> Iterator[Block]:

@@ -48,7 +48,11 @@ def targets(findings: Findings) -> Sheet:
     study, distances = findings.study, findings.distances
     host = Field("Its pilot site", study.sites.names[findings.hosts])
     distance = Field("Distance", distances, _DISTANCE, aligned(distances))
-    return Sheet("Every target", [*_sites(study, "Target", study.targets), host, distance])
+    fields = [*_sites(study, "Target", study.targets), host, distance]
+    if findings.blends is not None:
+        blends = (summary.blend(findings, place) for place in range(len(distances)))
+        fields.append(texts("Blend", blends, "The mix of pilot sites that matches it best"))
+    return Sheet("Every target", fields)
 
 
 def reasons(findings: Findings) -> Sheet:
@@ -78,7 +82,7 @@ def least_represented(findings: Findings, places: Indices | None = None) -> Shee
     places = worst_first(findings)[:_WORST_LISTED] if places is None else places
     squares = differences.contributions(findings)
     apart = (differences.main_differences(findings, squares, place) for place in places)
-    fields = targets(findings).only(places).without("Id").fields
+    fields = targets(findings).only(places).without("Id", "Blend").fields
     hint = "The target's value against its pilot site's"
     return Sheet("Least well represented", [*fields, texts("Differs most in", apart, hint)])
 

@@ -13,7 +13,7 @@ from core.value import Value
 
 MissingPolicy = Literal["refuse", "drop", "median"]
 Metric = Literal["euclidean", "mahalanobis", "diagonal", "manhattan", "structural", "matrix"]
-Goal = Literal["distance", "regret"]
+Goal = Literal["distance", "regret", "squared", "synthetic", "bayesian"]
 Engine = Literal["auto", "cbc", "highs", "gurobi", "enumerate"]
 
 METRIC_NAMES: dict[Metric, str] = {
@@ -23,6 +23,13 @@ METRIC_NAMES: dict[Metric, str] = {
     "diagonal": "Diagonal Mahalanobis",
     "structural": "Structural",
     "matrix": "Your own",
+}
+GOAL_NAMES: dict[Goal, str] = {
+    "distance": "k-median",
+    "regret": "k-median with precision",
+    "squared": "Squared distance",
+    "synthetic": "Synthetic sampling",
+    "bayesian": "Bayesian selection",
 }
 _HUGE = 1e100  # squares of anything larger could overflow
 
@@ -85,6 +92,9 @@ class Scenario(Value):
     charge_costs: bool = False
     lipschitz: float | None = Field(default=None, ge=0)
     effect_value: float = Field(default=1.0, gt=0)
+    prior_mean: float = Field(default=0.0, gt=-_HUGE, lt=_HUGE)
+    prior_sd: float = Field(default=1.0, ge=1e-12, lt=_HUGE)
+    prior_length: float | None = Field(default=None, ge=1e-12)  # by default the median distance
 
     engine: Engine = "auto"
     time_limit: float | None = Field(default=300.0, gt=0)
@@ -94,6 +104,11 @@ class Scenario(Value):
     usual_std_error: float | None = Field(default=None, ge=0, lt=_HUGE)  # where a site has none
     pilot_results: tuple[PilotResult, ...] = ()
     break_even: float = Field(default=0.0, gt=-_HUGE, lt=_HUGE)
+    not_compared: tuple[str, ...] = ()  # by their names in the Compare view
+
+    @property
+    def prior(self) -> tuple[float, float, float | None]:
+        return self.prior_mean, self.prior_sd, self.prior_length
 
     @property
     def active_rules(self) -> list[Rule]:
@@ -125,8 +140,10 @@ class Scenario(Value):
             "latitude_column",
             "longitude_column",
         }
-        fields |= {"usual_std_error", "pilot_results", "break_even"}
-        if self.objective != "regret":
+        fields |= {"pilot_results", "break_even", "not_compared"}
+        if self.objective != "bayesian":
+            fields |= {"usual_std_error", "prior_mean", "prior_sd", "prior_length"}
+        if self.objective not in ("regret", "bayesian"):
             fields.add("std_error_column")
         if not (self.objective == "regret" or self.charge_costs or self.unobserved):
             fields |= {"lipschitz", "estimate_column"}

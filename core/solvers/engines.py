@@ -17,9 +17,16 @@ from core.solvers.branching import Tree
 from core.solvers.command_solvers import Cbc, Highs
 from core.solvers.enumeration import Selections, try_all
 from core.solvers.first_answer import first_assignment, first_pooling
+from core.solvers.guided import solve_scored
 from core.solvers.gurobi import Gurobi
 from core.solvers.lagrangian import tighten_bound
-from core.solvers.problem import MOST_HELD_PAIRS, AssignmentProblem, MedianProblem, Problem
+from core.solvers.problem import (
+    MOST_HELD_PAIRS,
+    AssignmentProblem,
+    MedianProblem,
+    Problem,
+    ScoredProblem,
+)
 from core.solvers.search import (
     Halt,
     Limits,
@@ -65,7 +72,7 @@ class Run:
 class Solution:
     selection: Indices
     objective: float
-    bound: float
+    bound: float | None
     reason: StopReason
     engine: str
     contenders: Indices  # best first; every selection as good as this lies within these sites
@@ -103,6 +110,8 @@ def solve_problem(problem: Problem, run: Run, start: Indices | None = None) -> S
             search.offer(start)
         if isinstance(problem, AssignmentProblem):
             _solve_assignment(search, run.engine)
+        elif isinstance(problem, ScoredProblem):
+            solve_scored(search, must_enumerate=run.engine == "enumerate")
         elif first_pooling(search):
             _finish(search, run.engine, partial(pooling.close_gap, search))
         if not search.best.size:
@@ -115,7 +124,7 @@ def solve_problem(problem: Problem, run: Run, start: Indices | None = None) -> S
     return Solution(
         search.best,
         search.objective,
-        search.bound,
+        None if isinstance(problem, ScoredProblem) and not search.proven else search.bound,
         StopReason.PROVEN if search.proven else reason,
         search.engine,
         search.contenders,

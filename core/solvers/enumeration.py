@@ -10,7 +10,7 @@ import numpy as np
 
 from core.arrays import Floats, Indices
 from core.errors import InputError
-from core.solvers.problem import Problem
+from core.solvers.problem import Problem, ScoredProblem
 from core.solvers.rows import Rows
 from core.solvers.search import Search
 from core.words import large_count
@@ -73,7 +73,9 @@ class Selections:
         for size in self.sizes:
             free = size - len(self.required)
             choices = itertools.combinations(self.optional.tolist(), free)
-            length = max(1, _WORK_PER_BATCH // (size * self.work_per_site))
+            # A costly score needs larger batches, to spread its overhead.
+            work = _WORK_PER_BATCH * (30 if isinstance(problem, ScoredProblem) else 1)
+            length = max(1, work // (size * self.work_per_site))
             while batch := list(itertools.islice(choices, length)):
                 checkpoint()
                 chosen = np.array(batch, np.intp).reshape(len(batch), free)

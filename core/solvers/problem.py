@@ -3,7 +3,8 @@
     minimise    service(y)  +  Σ_i opening_costs[i]·y_i
     subject to  1 ≤ Σ_i y_i ≤ k,   rows.matrix · y ≤ rows.limits,   y binary
 
-All costs are zero or more, and selecting one more site never raises the service cost.
+All costs are zero or more. Selecting one more site never raises the service cost, unless the
+problem asks for an exact number of sites.
 """
 
 from __future__ import annotations
@@ -167,3 +168,33 @@ class PoolingProblem(Problem):
 
     def service_costs(self, selections: Indices) -> Floats:
         return np.asarray(self.precisions[selections].sum(axis=1) ** -0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredProblem(Problem):
+    """The service cost is any function of the selection, so only trying all gives a bound."""
+
+    score: Callable[[Indices], Floats]
+    terms: int
+    guide: AssignmentProblem  # tends to like the same selections, and is quick
+    is_exact: bool  # every place must be filled
+
+    @property
+    def targets(self) -> int:
+        return self.terms
+
+    @property
+    def sizes(self) -> range:
+        largest = min(self.k, self.candidates)
+        return range(largest if self.is_exact else 1, largest + 1)
+
+    def allows(self, selection: Indices) -> bool:
+        return len(selection) in self.sizes and super().allows(selection)
+
+    def service_costs(self, selections: Indices) -> Floats:
+        return self.score(selections)
+
+    def lawful_guide(self) -> AssignmentProblem:
+        """The guide under this problem's present rules."""
+        enough = [Rows.at_least(np.ones(self.candidates), self.sizes[0])] * self.is_exact
+        return replace(self.guide, k=self.k, rows=Rows.stack([self.rows, *enough], self.candidates))

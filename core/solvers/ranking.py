@@ -13,7 +13,7 @@ from core.cancel import CancelToken
 from core.solvers import enumeration
 from core.solvers.engines import Run, solve_problem
 from core.solvers.enumeration import Selections
-from core.solvers.problem import MedianProblem, Problem, StreamedProblem
+from core.solvers.problem import MedianProblem, Problem, ScoredProblem, StreamedProblem
 from core.solvers.rows import Rows
 from core.solvers.search import TIE, StopReason
 from core.solvers.swaps import Neighbours
@@ -74,6 +74,7 @@ def best_swaps(
     newcomers: Indices | None = None,
 ) -> list[Indices]:
     """The best selections that differ in one site and keep the rules, best first."""
+    problem = problem.lawful_guide() if isinstance(problem, ScoredProblem) else problem
     newcomers = np.arange(problem.candidates) if newcomers is None else newcomers
     if isinstance(problem, StreamedProblem):  # only the most promising fit in memory
         newcomers = newcomers[: min(5 * len(selection), problem.working_size)]

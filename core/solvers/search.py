@@ -30,6 +30,7 @@ class Phase(StrEnum):
     BOUNDING = "Working out a bound"
     BUILDING = "Preparing the proof"
     PROVING = "Closing the gap"
+    SWAPPING = "Trying swaps"
 
 
 class StopReason(StrEnum):
@@ -38,6 +39,7 @@ class StopReason(StrEnum):
     TIME_LIMIT = "time_limit"
     STOPPED = "stopped"
     TOO_LARGE = "too_large"
+    SWAPS_ENDED = "swaps_ended"
     SOLVER_FAILED = "solver_failed"
 
 

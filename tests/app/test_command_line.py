@@ -174,11 +174,7 @@ def assert_contains(answer, expected, name):
 
 def test_the_reference_cases(solve, reference, monkeypatch):
     monkeypatch.chdir(reference)
-    cases = [
-        c
-        for c in json.loads((reference / "cases.json").read_text())
-        if c["group"] in ("main", "model")
-    ]
+    cases = json.loads((reference / "cases.json").read_text())
     for case in cases:
         answer = solve(*case["args"], "--json")[1]
         assert_contains(answer, case["expect"], case["name"])

@@ -52,6 +52,11 @@ def or_library(name):
     return table, plain_scenario(table).replace(k=int(k), metric="matrix", matrix=matrix)
 
 
+def europe():
+    table = read_table(DATA / "europe15.csv")
+    return table, plain_scenario(table)
+
+
 def invented(sites, hosts=None, k=20):
     """Twelve covariates in 30 overlapping clusters of unequal size, half of them log-normal."""
     random = np.random.default_rng(1)

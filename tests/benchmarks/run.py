@@ -37,7 +37,8 @@ def solve_apart(make, **settings):
 
 
 def outcome(result, unit):
-    proof = "proven" if result.proven else f"gap {percent_at_most(result.gap)}"
+    gap = "not proven" if result.gap is None else f"gap {percent_at_most(result.gap)}"
+    proof = "proven" if result.proven else gap
     return f"{proof} in {result.seconds / unit:.2g} T"
 
 
@@ -118,6 +119,16 @@ def national(unit):
         )
 
 
+def other_methods(unit):
+    for method in ("synthetic", "bayesian"):
+        if problems.DATA.is_dir():
+            result = solve(problems.europe(), k=6, objective=method)
+            met = result.proven and result.seconds <= unit / 10
+            yield f"15 countries, k = 6, {method}", "proven in 0.1 T", outcome(result, unit), met
+        result = solve(california(k=10), objective=method)
+        yield f"California, k = 10, {method}", "1 T", outcome(result, unit), result.seconds <= unit
+
+
 def reading(_):
     for name, marks in (("decimal points", ",."), ("decimal commas", ";,")):
         ratio = loading.ratio(*marks)
@@ -138,6 +149,7 @@ def main(wanted):
         first_answers,
         counties,
         national,
+        other_methods,
         reading,
         window,
     ]
@@ -148,7 +160,10 @@ def main(wanted):
     for group in groups:
         if wanted and group.__name__ not in wanted:
             continue
-        if group not in (districts, national, reading, window) and not problems.DATA.is_dir():
+        if (
+            group not in (districts, national, other_methods, reading, window)
+            and not problems.DATA.is_dir()
+        ):
             print(f"| {group.__name__} | | skipped: the data in ../shared are not here | |")
             continue
         for *cells, met in group(unit):

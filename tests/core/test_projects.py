@@ -57,6 +57,10 @@ def test_a_file_of_format_2_opens_with_every_scenario():
     assert (project.current, second.note) == (second, "If the grant falls through.")
     assert all(one.findings.result.proven for one in (first, second))
     assert (len(second.findings.selected), third.findings) == (2, None)
+    assert (len(project.data.as_read), len(project.table), len(project.data.changes)) == (24, 23, 4)
+    result = second.findings.result
+    assert (len(result.sizes), len(result.variations), len(result.rivals)) == (3, 8, 3)
+    assert (second.scenario.pilot_results[0].estimate, second.is_out_of_date) == (1.2, False)
 
 
 def test_format_1_survives_being_saved_again(tmp_path):

@@ -1,4 +1,4 @@
-"""Plots against the number of sites, and of estimates against distance."""
+"""The charts that have a fixed view."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,6 +17,7 @@ from core.analysis.guarantee import Guarantee
 from core.arrays import Floats
 from core.findings import summary
 from core.findings.findings import Findings
+from core.findings.result import Chance
 from core.report.fields import Field
 from core.words import brief, rounded
 
@@ -144,3 +145,31 @@ class Slopes(_Chart):
         self.legend.list_entries(entries)
         self.box.setRange(xRange=(0, reach), yRange=(0, height), padding=0.01)
         return parts
+
+
+class ChanceHistogram(_Chart):
+    def __init__(self) -> None:
+        super().__init__(self.tr("Random choices"))
+        self.set_titles(self.tr("Score (lower is better)"), self.tr("Random choices"))
+
+    def show_chance(self, chance: Chance, objective: float) -> None:
+        self._chance, self._objective = chance, objective
+        self._redraw()
+
+    def _make_parts(self) -> list[Any]:
+        counts, (low, high) = self._chance.counts or (0,), self._chance.span
+        edges, top = np.linspace(low, high, len(counts) + 1), 1.08 * max(counts) or 1
+        fill, pen = QColor(self.colours.muted), self.pen(self.colours.accent, width=3)
+        fill.setAlpha(130)
+        bars = pg.BarGraphItem(
+            x0=edges[:-1],
+            x1=edges[1:],
+            height=counts,
+            brush=fill,
+            pen=self.pen(self.colours.surface),
+        )
+        self.legend.list_entries([(self.tr("This result"), pen)])
+        across = min(low, self._objective), max(high, self._objective)
+        self.box.setXRange(*across, padding=0.04)
+        self.box.setYRange(0, top, padding=0)
+        return [bars, pg.PlotCurveItem([self._objective] * 2, [0, top], pen=pen)]
