@@ -75,7 +75,7 @@ class PointLabels:
                 left = across * (label.clearance + 2) + (across - 1) * width / 2
                 top = down * label.clearance + (down - 1) * height / 2
                 area = QRectF(point + QPointF(left, top), size)
-                area.adjust(0, _LINE_SPACING, 0, -_LINE_SPACING)
+                area.adjust(-1, _LINE_SPACING, 1, -_LINE_SPACING)
                 if frame.contains(area) and not any(map(area.intersects, taken)):
                     item.setAnchor((-left / width, -top / height))
                     item.show()

@@ -14,6 +14,7 @@ from app import theme
 from app.figures.saving import FigureMenu
 from app.widgets.basics import column
 
+_MOST_DRAWN_SINGLY = 5_000
 _SIDES = ("left", "bottom")
 pg.setConfigOption("antialias", True)
 
@@ -96,8 +97,9 @@ class Plot(QFrame):
             QApplication.sendPostedEvents(self.view.scene(), QEvent.Type.MetaCall)
         self._for_paper, self._line_scale = True, scale
         self.recolour()
-        # Markers are otherwise pasted from small pictures.
-        parts = [part for part in self.view.scene().items() if hasattr(part, "setExportMode")]
+        # Markers are otherwise pasted from small pictures, which is the only quick way for many.
+        scatters = (p for p in self.view.scene().items() if isinstance(p, pg.ScatterPlotItem))
+        parts = [part for part in scatters if len(part.data) <= _MOST_DRAWN_SINGLY]
         for part in parts:
             part.setExportMode(True, {"antialias": True})
         try:

@@ -99,7 +99,8 @@ class SitePlot(Plot):
         low, high = low - margin, high + margin
         if self._is_network:
             low, high = np.array([-2.1, low[1]]), np.array([2.1, high[1] + 0.5])
-        self.box.setRange(xRange=(low[0], high[0]), yRange=(low[1], high[1]), padding=0.07)
+        padding = 0.01 if self.land.isVisible() and high[0] - low[0] > 200 else 0.07
+        self.box.setRange(xRange=(low[0], high[0]), yRange=(low[1], high[1]), padding=padding)
 
     def highlight(self, sites: Indices) -> None:
         self.highlighted = sites
@@ -135,7 +136,8 @@ class SitePlot(Plot):
         for side in ("left", "bottom"):
             self.item.showAxis(side, not (is_map or is_network))
         # A degree of longitude is shorter than one of latitude, by this much.
-        narrowing = np.cos(np.radians(np.clip(np.nanmedian(points[:, 1]), -65, 65)))
+        latitude = np.clip(np.nanmean(np.abs(points[:, 1])), 0, 65)
+        narrowing = np.cos(np.radians(latitude))
         self.box.setAspectLocked(is_map, narrowing if is_map else 1)
         self._draw()
         self.show_main_area()

@@ -2,7 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 
-from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtCore import (
+    QBuffer,
+    QEventLoop,
+    QIODevice,
+    QLocale,
+    QMarginsF,
+    QRectF,
+    QSizeF,
+    Qt,
+    QUrl,
+)
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -30,6 +40,7 @@ _Part = QTextBlock | QTextFrame
 
 
 def as_pdf(title: str, html: str, images: Mapping[str, QImage], cancel: CancelToken) -> bytes:
+    QEventLoop()  # gives a background thread the timers that Qt's text layout asks for
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = _writer(buffer, title)

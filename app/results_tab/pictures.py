@@ -60,7 +60,7 @@ class SitePictures(QWidget):
         self._draw()
 
     def _draw(self) -> None:
-        kind, hint = self.kind.value(), self.tr("Scroll to zoom, drag to move, click to select.")
+        kind, hint = self.kind.value(), self.tr("Scroll to zoom, drag to move.")
         self._axes.setVisible(kind is Picture.LIKENESS)
         if kind is Picture.MAP and self._locations is not None:
             self.plot.show_map(self._findings, self._locations)

@@ -148,7 +148,7 @@ def exactness(found: Guarantee, findings: Findings) -> str:
     standing = f"the threshold C* = {rounded(threshold, 3)}{scope}"
     if found.lipschitz <= threshold:
         remedy = (
-            " Aiming for likeness and precise estimates, under Advanced, allows for that."
+            " Choosing for both likeness and precise estimates would allow for that."
             if study.scenario.objective != "regret"
             else ""
         )
@@ -169,6 +169,6 @@ def exactness(found: Guarantee, findings: Findings) -> str:
     else:
         return (
             f"The guarantee is exact: C is above {standing} and no possible host is a target, so "
-            "no other choice within your rules has a better worst case."
+            "no other choice within the rules has a better worst case."
         )
     return f"The guarantee is approximate: C is above {standing}, but {reason}."

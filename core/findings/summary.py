@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from core.arrays import Texts
 from core.findings.findings import Findings
 from core.findings.result import Answer, Result, RuleCost
 from core.scenario.scenario import GOAL_NAMES
@@ -40,9 +41,13 @@ _ENGINES = {
 }
 
 
+def fit_a_headline(names: Texts) -> bool:
+    return len(names) <= 8 and sum(map(len, names)) <= 90
+
+
 def headline(findings: Findings) -> str:
     names = findings.study.sites.names[findings.selected]
-    if len(names) > 8 or sum(map(len, names)) > 110:
+    if not fit_a_headline(names):
         first = [name[:40] for name in names]
         return f"Run the pilot in {count(len(names), 'site')}: {listing(first, most=4)}."
     return f"Run the pilot in {listing(names, most=8)}."
@@ -66,14 +71,14 @@ def explanation(findings: Findings) -> str:
     elif not result.proven:
         sentences = [_WHY_NOT_PROVEN.get(result.stop_reason, "")]
     elif study.scenario.objective == "regret":
-        sentences = [f"No choice within your rules limits the regret of the {targets} more."]
+        sentences = [f"No choice within the rules limits the regret of the {targets} more."]
     elif study.scenario.objective != "distance":
         method = GOAL_NAMES[study.scenario.objective]
-        sentences = [f"No choice within your rules does better by the method {quoted(method)}."]
+        sentences = [f"No choice within the rules does better by the method {quoted(method)}."]
     elif study.scenario.charge_costs:
-        sentences = [f"No choice within your rules serves the {targets} better for its cost."]
+        sentences = [f"No choice within the rules serves the {targets} better for its cost."]
     else:
-        sentences = [f"No choice within your rules represents the {targets} better."]
+        sentences = [f"No choice within the rules represents the {targets} better."]
     average = "weighted average" if study.scenario.weight_column else "average"
     sentences.append(
         f"The {average} distance from a target to its pilot site is "

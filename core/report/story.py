@@ -3,6 +3,8 @@
 import datetime
 from collections.abc import Iterator
 
+import numpy as np
+
 from core.analysis import guarantee
 from core.analysis.comparison import METHODS, RANDOM
 from core.analysis.geography import omissions
@@ -15,6 +17,7 @@ from core.report.outline import Block, Emphasis, Figure, Picture, Report, Sectio
 from core.words import count, listing, long_date, quoted, rounded
 
 _MOST_ROWS = 500
+_MOST_ROWS_IN_TEXT = 40
 _MOST_COLUMNS = 9
 
 
@@ -47,7 +50,7 @@ def _within_reason(sheet: Sheet) -> Iterator[Block]:
     if len(sheet) <= _MOST_ROWS:
         yield sheet.without("Id")
     else:
-        yield f"The full table has {count(len(sheet), 'row')}, and is in the Excel workbook."
+        yield f"This table has {count(len(sheet), 'row')}. It is available as an Excel workbook."
 
 
 def _network(dossier: Dossier) -> Figure:
@@ -74,8 +77,11 @@ def _main_picture(dossier: Dossier) -> Figure:
 def _recommendation(dossier: Dossier) -> Iterator[Block]:
     findings, current = dossier.findings, dossier.project.current
     names = findings.study.sites.names[findings.selected]
-    is_brief = len(names) <= 8 and sum(map(len, names)) <= 110
-    where = listing(names, most=8) if is_brief else f"these {count(len(names), 'site')}"
+    where = (
+        listing(names, most=8)
+        if summary.fit_a_headline(names)
+        else f"these {count(len(names), 'site')}"
+    )
     yield Emphasis(f"Run the pilot in {where}.", "headline")
     look = "good" if findings.result.proven else "warning"
     yield Emphasis(f"{summary.verdict(findings.result)}. {summary.explanation(findings)}", look)
@@ -101,7 +107,8 @@ def _roll_out(dossier: Dossier) -> Iterator[Block]:
     yield from (*evidence.notices, *decisions.notices)
     yield tables.pilot_results(evidence, dossier.findings.selected)
     yield Figure(Picture.ROLL_OUT, "The decision for each target. Large markers are pilot sites.")
-    yield from _within_reason(tables.decisions(study, decisions))
+    if len(study.targets) <= _MOST_ROWS_IN_TEXT:
+        yield tables.decisions(study, decisions).without("Id")
 
 
 def _representation(dossier: Dossier) -> Iterator[Block]:
@@ -210,4 +217,7 @@ def _comparison(dossier: Dossier) -> Iterator[Block]:
 
 
 def _appendix(dossier: Dossier) -> Iterator[Block]:
-    yield from _within_reason(tables.targets(dossier.findings))
+    study, sheet = dossier.findings.study, tables.targets(dossier.findings)
+    if dossier.decisions is not None and len(study.targets) > _MOST_ROWS_IN_TEXT:
+        sheet = tables.decisions(study, dossier.decisions)
+    yield from _within_reason(sheet.only(np.argsort(sheet.fields[0].values, kind="stable")))

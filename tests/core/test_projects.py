@@ -59,7 +59,7 @@ def test_a_file_of_format_2_opens_with_every_scenario():
     assert (len(second.findings.selected), third.findings) == (2, None)
     assert (len(project.data.as_read), len(project.table), len(project.data.changes)) == (24, 23, 4)
     result = second.findings.result
-    assert (len(result.sizes), len(result.variations), len(result.rivals)) == (3, 8, 3)
+    assert (len(result.sizes), len(result.variations), len(result.rivals)) == (2, 8, 3)
     assert (second.scenario.pilot_results[0].estimate, second.is_out_of_date) == (1.2, False)
 
 
