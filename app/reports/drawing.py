@@ -14,7 +14,7 @@ from core.analysis.guarantee import error_bands
 from core.findings.axes import network, plot_axes
 from core.report import tables
 from core.report.dossier import Dossier
-from core.report.outline import Picture
+from core.report.outline import MOST_JOINED, Picture
 
 _WIDTH, _TALL, _SHORT, _TALLEST = 760, 440, 290, 880
 
@@ -39,6 +39,7 @@ def _plot(picture: Picture, dossier: Dossier) -> tuple[Plot, int]:
     match picture:
         case Picture.MAP | Picture.LIKENESS | Picture.ROLL_OUT:
             sites = SitePlot()
+            sites.show_lines(len(findings.study.targets) <= MOST_JOINED)
             if picture is Picture.LIKENESS or dossier.locations is None:
                 sites.show_likeness(findings, *plot_axes(findings.study)[:2])
             else:

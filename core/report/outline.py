@@ -5,6 +5,8 @@ from enum import StrEnum, auto
 
 from core.report.fields import Sheet
 
+MOST_JOINED = 5_000  # lines in one picture; more are a blur, and slow to draw
+
 
 class Picture(StrEnum):
     MAP = auto()

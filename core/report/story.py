@@ -13,7 +13,7 @@ from core.findings.axes import MOST_NETWORKED
 from core.report import comparing, methods, tables
 from core.report.dossier import Dossier
 from core.report.fields import Sheet
-from core.report.outline import Block, Emphasis, Figure, Picture, Report, Section
+from core.report.outline import MOST_JOINED, Block, Emphasis, Figure, Picture, Report, Section
 from core.words import count, listing, long_date, quoted, rounded
 
 _MOST_ROWS = 500
@@ -65,6 +65,8 @@ def _network(dossier: Dossier) -> Figure:
 
 def _main_picture(dossier: Dossier) -> Figure:
     joined = "Each target is joined to the pilot site that speaks for it, and shares its marker."
+    if len(dossier.findings.study.targets) > MOST_JOINED:
+        joined = "Each target shares the marker of the pilot site that speaks for it."
     if dossier.locations is not None:
         unseen = omissions(dossier.locations, dossier.findings.selected)
         credit = "Outlines are Natural Earth's, and take no side on borders."

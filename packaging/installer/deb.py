@@ -61,9 +61,8 @@ Architecture: {{architecture}}
 Maintainer: {PUBLISHER} <nobody@pilotsites.invalid>
 Installed-Size: {{kibibytes}}
 Depends: {{libraries}}, hicolor-icon-theme, shared-mime-info
-Recommends: fonts-noto-core
+Recommends: desktop-file-utils, fonts-noto-core
 Suggests: fonts-noto-cjk
-Recommends: desktop-file-utils
 Section: science
 Priority: optional
 Description: choose where to pilot a policy so that the results carry over
