@@ -84,7 +84,7 @@ class MainWindow(QMainWindow):
 
     def _build_file_menu(self) -> None:
         tr, opening, saving = self.tr, self.opening, self.saving
-        file = self.file_menu = self.menuBar().addMenu(tr("&File"))
+        file = self.menuBar().addMenu(tr("&File"))
         add_action(file, tr("&New"), opening.new, Key.New)
         add_action(file, tr("&Open…"), opening.choose_any, Key.Open)
         add_action(file, tr("New from the &Clipboard"), opening.paste, "Ctrl+Shift+V")

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from core.cancel import CancelToken
 from core.errors import InputError
-from core.project.archive import SUFFIX, fingerprint, is_project, save_project, was_changed
+from core.project.archive import SUFFIX, is_project, save_project
+from core.project.atomic import fingerprint, was_changed
 from core.project.project import Project
 from core.report.dossier import Dossier, compile_dossier
 from core.report.spreadsheets import WRITERS, save_tables

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Self
 
-from app.cli.output import sheet_as_text
+from app.cli.as_text import of_sheet
 from core.analysis.evidence import Evidence, gather_evidence
 from core.analysis.guarantee import Guarantee, guarantee, meaning
 from core.analysis.roll_out import Decisions, decide
@@ -54,11 +54,11 @@ class Outlook:
             answer["effect_ranges"] = {site: span for site, *span in zip(ids, *ends, strict=True)}
         return answer
 
-    def as_lines(self) -> list[str]:
+    def as_text(self) -> str:
         lines = ["", meaning(self.guarantee)] if self.guarantee else []
         lines += [self.evidence.origin_of_lipschitz()] if self.evidence.steepest else []
         if self.decisions:
             sheet = tables.decisions(self.evidence.study, self.decisions)
             lines.append(self.decisions.summary())
-            lines += [sheet_as_text(sheet)] if len(sheet) <= _MOST_ROWS else []
-        return [*lines, *(f"Note: {notice}" for notice in self.notices)]
+            lines += [of_sheet(sheet)] if len(sheet) <= _MOST_ROWS else []
+        return "\n".join([*lines, *(f"Note: {notice}" for notice in self.notices)])

@@ -10,8 +10,9 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
-from app.cli import output
+from app.cli import as_json, as_text
 from app.cli.data_options import option_hints
 from app.cli.destinations import Destinations
 from app.cli.options import project_from
@@ -76,41 +77,49 @@ def _solve(options: Namespace, cancel: CancelToken) -> int:
         findings = _search(study, options, cancel, started)
     except RulesClash as clash:
         if own is None:
-            print(output.clash_as_text(clash), file=sys.stderr)
+            print(as_text.of_clash(clash), file=sys.stderr)
             for path in destinations.paths:
                 print(f"Nothing was saved to {path}.", file=sys.stderr)
             if options.json:
                 seconds = time.monotonic() - started
-                print(json.dumps(output.clash_as_json(clash, study, notices, seconds)))
+                print(json.dumps(as_json.of_clash(clash, study, notices, seconds)))
             return RULES_CLASH
         notices.append(str(clash))
 
+    project = project.with_current(findings=findings)
+    seconds = time.monotonic() - started
     if own is not None:
-        seconds = time.monotonic() - started
-        answer = output.own_choice_as_json(own, study, findings, notices, seconds)
-        text, selected = output.own_choice_as_text(own, study, findings, notices), own.selected
+        answer = as_json.of_own_choice(own, study, findings, notices, seconds)
+        text, selected = as_text.of_own_choice(own, study, findings, notices), own.selected
     else:
         assert findings is not None
-        answer = output.findings_as_json(findings, notices)
-        text, selected = output.findings_as_text(findings, notices), findings.selected
+        answer = as_json.of_findings(findings, notices)
+        text, selected = as_text.of_findings(findings, notices), findings.selected
     outlook = Outlook.of(study, project.scenario, selected)
-    answer |= outlook.as_json()
     answer["notices"] += outlook.notices
-    text = "\n".join([text, *outlook.as_lines()])
-    if options.stand_ins and findings:
-        found = find_stand_ins(findings, CancelToken())
-        answer["stand_ins"] = output.stand_ins_as_json(findings, found)
-        text += output.sheet_as_text(tables.stand_ins(findings, found, range(len(found)), 3))
-    project = project.with_current(findings=findings)
-    if options.compare and findings:
-        comparison = comparing.compare_in(project, CancelToken())
-        answer |= output.comparison_as_json(comparison, findings)
-        text += output.comparison_as_text(comparison, findings)
+    for keys, words in [(outlook.as_json(), outlook.as_text()), *_extras(project, options)]:
+        answer, text = answer | keys, f"{text}\n{words}".rstrip()
     try:
         destinations.write(project)
     finally:  # a failed save must not cost the answer
-        print(json.dumps(output.in_own_terms(answer, study)) if options.json else text, flush=True)
+        print(json.dumps(as_json.in_own_terms(answer, study)) if options.json else text, flush=True)
     return ANSWERED
+
+
+def _extras(project: Project, options: Namespace) -> Iterator[tuple[dict[str, Any], str]]:
+    """What the options ask to see besides, as JSON keys and as text."""
+    if (findings := project.findings) is None:
+        return
+    if options.stand_ins:
+        found = find_stand_ins(findings, CancelToken())
+        sheet = tables.stand_ins(findings, found, range(len(found)), most=3)
+        yield {"stand_ins": as_json.of_stand_ins(findings, found)}, as_text.of_sheet(sheet)
+    if options.compare:
+        comparison = comparing.compare_in(project, CancelToken())
+        yield (
+            as_json.of_comparison(comparison, findings),
+            as_text.of_comparison(comparison, findings),
+        )
 
 
 def _prepare(project: Project) -> Study:
@@ -128,9 +137,9 @@ def _search(study: Study, options: Namespace, cancel: CancelToken, started: floa
         study.selections.refuse_if_hopeless()
         print(f"Trying {count(study.selections.count, 'selection')}.", file=sys.stderr)
     try:
-        findings = workflow.solve_study(study, output.show_progress, cancel, started)
+        findings = workflow.solve_study(study, as_text.show_progress, cancel, started)
     finally:
-        output.show_progress(None)
+        as_text.show_progress(None)
     effort = Effort(cancel)
     with contextlib.suppress(Cancelled):
         if options.alternatives is not None:

@@ -11,7 +11,8 @@ from app.files.loader import Loader
 from app.files.places import Places
 from app.files.saving import Saving
 from core.data.reading import TABLE_SUFFIXES, Pasted
-from core.project.archive import SUFFIX, fingerprint, is_project, load_project
+from core.project.archive import SUFFIX, is_project, load_project
+from core.project.atomic import fingerprint
 from core.project.examples import Example
 from core.project.project import Project
 

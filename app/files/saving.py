@@ -10,7 +10,8 @@ from app.document import Document, Home
 from app.files.places import Places
 from app.tasks import TaskRunner
 from core.errors import PilotSitesError
-from core.project.archive import SUFFIX, fingerprint, save_project, was_changed
+from core.project.archive import SUFFIX, save_project
+from core.project.atomic import fingerprint, was_changed
 
 
 class Saving(QObject):

@@ -12,7 +12,7 @@ from app.figures.plot import Plot
 from app.figures.site_plot import SitePlot
 from core.analysis.guarantee import error_bands
 from core.findings.axes import network, plot_axes
-from core.report import tables
+from core.report import search_tables
 from core.report.dossier import Dossier
 from core.report.outline import MOST_JOINED, Picture
 
@@ -61,7 +61,9 @@ def _plot(picture: Picture, dossier: Dossier) -> tuple[Plot, int]:
             return boxes, boxes.natural_height + 30
         case Picture.SIZES | Picture.COSTS:
             curve, is_cost = SizeCurve(picture), picture is Picture.COSTS
-            curve.show_sizes(findings, tables.sizes(findings).fields[1 + is_cost], not is_cost)
+            curve.show_sizes(
+                findings, search_tables.sizes(findings).fields[1 + is_cost], not is_cost
+            )
             return curve, _SHORT
         case Picture.ERROR_BAND:
             band = ErrorBand()

@@ -13,7 +13,7 @@ from core.follow_up.effort import Effort
 from core.follow_up.rule_costs import add_rule_costs
 from core.follow_up.runners_up import MOST_RUNNERS_UP, add_runners_up
 from core.follow_up.sensitivity import add_variations, variations_of
-from core.report import tables
+from core.report import search_tables
 
 _WIDEST_COLUMN = 420
 
@@ -37,8 +37,8 @@ class SensitivityView(FollowUpView):
         findings, is_possible = self.findings, bool(variations_of(self.findings.study))
         self.start_button.setVisible(is_possible)
         self._content.setVisible(bool(findings.result.variations))
-        self.settings.show_sheet(tables.variations(findings))
-        self.sites.show_sheet(tables.frequencies(findings))
+        self.settings.show_sheet(search_tables.variations(findings))
+        self.sites.show_sheet(search_tables.frequencies(findings))
         text = "" if is_possible else self.tr("With this distance there is no setting to vary.")
         self.message.say(summary.robustness(findings) if findings.result.variations else text)
 
@@ -64,7 +64,7 @@ class RunnersUpView(FollowUpView):
 
     def refresh(self) -> None:
         others = self.findings.result.alternatives
-        self.table.show_sheet(tables.runners_up(self.findings), widest=_WIDEST_COLUMN)
+        self.table.show_sheet(search_tables.runners_up(self.findings), widest=_WIDEST_COLUMN)
         none = self.tr("No other choice of this size was found that keeps your rules.")
         self.message.say(none if others == () else "")
         if others and not all(other.proven for other in others):
@@ -92,7 +92,7 @@ class RuleCostsView(FollowUpView):
     def refresh(self) -> None:
         rules, costs = self.findings.study.rules, self.findings.result.rule_costs or ()
         self.start_button.setVisible(bool(rules))
-        self.table.show_sheet(tables.rule_costs(self.findings), widest=_WIDEST_COLUMN)
+        self.table.show_sheet(search_tables.rule_costs(self.findings), widest=_WIDEST_COLUMN)
         self.message.say("" if rules else self.tr("There are no rules, so nothing is given up."))
         if 0 < len(costs) < len(rules):
             self.message.say(self.tr("Stopped before every rule was worked out."), "warning")

@@ -14,7 +14,7 @@ from app.widgets.table import Table
 from core.findings.findings import Findings
 from core.follow_up.effort import Effort
 from core.follow_up.sizes import add_sizes, adopt, usual_range
-from core.report import tables
+from core.report import search_tables
 from core.report.fields import Sheet
 
 
@@ -54,7 +54,7 @@ class SizesView(FollowUpView):
         self.most.show_value(ks[-1])
         self.message.say(self.tr("Your rules allow none of these numbers.") if sizes == () else "")
         if sizes:
-            self.compute(lambda _: tables.sizes(findings), self._show)
+            self.compute(lambda _: search_tables.sizes(findings), self._show)
         else:
             self._content.hide()
 

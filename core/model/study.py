@@ -62,6 +62,12 @@ class Study:
         return (*self.distance.notices, *self.objective.notices)
 
     @property
+    def compared_by(self) -> list[str]:
+        """The covariates that make the distance."""
+        used = () if self.scenario.metric == "matrix" else self.encoding.covariates
+        return [covariate.column for covariate in used]
+
+    @property
     def rules(self) -> list[Constraint]:
         """The constraints that come from the scenario's list of rules."""
         return [constraint for constraint in self.constraints if isinstance(constraint.origin, int)]

@@ -1,7 +1,6 @@
 """The `.pilotsites` file: a zip of JSON and CSV tables. See docs/project-format.md."""
 
 import csv
-import hashlib
 import io
 import zipfile
 import zlib
@@ -70,23 +69,6 @@ def is_project(path: Path) -> bool:
             return {_MANIFEST, _CELLS} <= set(archive.namelist())
     except _UNREADABLE:
         return False
-
-
-def fingerprint(path: Path) -> str | None:
-    """Differs once anyone has saved other content there. None if there is no file to read."""
-    try:
-        limits.check_bytes(path.stat().st_size)
-        if not path.is_file():
-            return None
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except (OSError, InputError):
-        return None
-
-
-def was_changed(path: Path, earlier: str | None) -> bool:
-    """Whether saving to `path` would replace something other than what had that fingerprint."""
-    return fingerprint(path) not in (earlier, None)
 
 
 def save_project(project: Project, path: Path) -> None:

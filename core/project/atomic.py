@@ -1,7 +1,8 @@
-"""Replacing a file all at once or not at all."""
+"""Replacing a file all at once or not at all, and noticing if someone else has."""
 
 import contextlib
 import errno
+import hashlib
 import os
 import secrets
 import shutil
@@ -10,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
+from core.data import limits
 from core.errors import InputError
 from core.words import quoted
 
@@ -48,3 +50,20 @@ def _remove_abandoned_drafts(folder: Path) -> None:
         for draft in folder.glob(".pilotsites-????????????.tmp"):
             if draft.stat().st_mtime < time.time() - _DAY:
                 draft.unlink()
+
+
+def fingerprint(path: Path) -> str | None:
+    """Differs once anyone has saved other content there. None if there is no file to read."""
+    try:
+        limits.check_bytes(path.stat().st_size)
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, InputError):
+        return None
+
+
+def was_changed(path: Path, earlier: str | None) -> bool:
+    """Whether saving to `path` would replace something other than what had that fingerprint."""
+    return fingerprint(path) not in (earlier, None)

@@ -14,7 +14,7 @@ from core.cancel import CancelToken
 from core.errors import InputError
 from core.findings.findings import Findings
 from core.project.project import Project
-from core.report import comparing, tables
+from core.report import comparing, search_tables, tables
 from core.report.fields import Sheet
 
 
@@ -43,11 +43,11 @@ class Dossier:
             tables.reasons(findings),
             tables.least_represented(findings),
             tables.stand_ins(findings, self.stand_ins, everyone, MOST_LISTED),
-            tables.sizes(findings),
-            tables.variations(findings),
-            tables.frequencies(findings),
-            tables.runners_up(findings) if result.alternatives else None,
-            tables.rule_costs(findings) if result.rule_costs else None,
+            search_tables.sizes(findings),
+            search_tables.variations(findings),
+            search_tables.frequencies(findings),
+            search_tables.runners_up(findings) if result.alternatives else None,
+            search_tables.rule_costs(findings) if result.rule_costs else None,
         ]
         if self.comparison:
             parts = comparing.scores, comparing.sites, comparing.balances

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from core.analysis.comparison import METHODS
 from core.findings import summary
-from core.report import tables
+from core.report import search_tables
 from core.report.dossier import Dossier
 from core.report.outline import Block
 from core.scenario.scenario import METRIC_NAMES, Covariate
@@ -34,7 +34,7 @@ def rules(dossier: Dossier) -> Iterator[Block]:
     yield [constraint.sentence for constraint in findings.study.constraints]
     if findings.result.rule_costs:
         yield "Each rule makes the score worse by this much, found by solving again without it."
-        yield tables.rule_costs(findings)
+        yield search_tables.rule_costs(findings)
 
 
 def _described(covariate: Covariate) -> str:
@@ -88,7 +88,7 @@ def proof(dossier: Dossier) -> Iterator[Block]:
     if result.alternatives:
         is_certain = all(other.proven for other in result.alternatives)
         yield "These are the next-best choices." if is_certain else "These also score well."
-        yield tables.runners_up(findings).without("Pilot sites").only(slice(11))
+        yield search_tables.runners_up(findings).without("Pilot sites").only(slice(11))
 
 
 def assumptions(dossier: Dossier) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from core.analysis.comparison import METHODS, RANDOM
 from core.analysis.geography import omissions
 from core.findings import summary
 from core.findings.axes import MOST_NETWORKED
-from core.report import comparing, methods, tables
+from core.report import comparing, methods, search_tables, tables
 from core.report.dossier import Dossier
 from core.report.fields import Sheet
 from core.report.outline import MOST_JOINED, Block, Emphasis, Figure, Picture, Report, Section
@@ -165,16 +165,16 @@ def _sizes(dossier: Dossier) -> Iterator[Block]:
         yield Figure(Picture.SIZES, caption)
         if findings.study.scenario.cost_column:
             yield Figure(Picture.COSTS, "What each of those choices costs.")
-        yield tables.sizes(findings).without("Pilot sites")
+        yield search_tables.sizes(findings).without("Pilot sites")
 
 
 def _sensitivity(dossier: Dossier) -> Iterator[Block]:
     findings = dossier.findings
     if findings.result.variations:
         yield summary.robustness(findings)
-        yield tables.variations(findings).without("What changes")
+        yield search_tables.variations(findings).without("What changes")
         yield "These sites were chosen most often."
-        yield tables.frequencies(findings).only(slice(2 * len(findings.selected) + 3))
+        yield search_tables.frequencies(findings).only(slice(2 * len(findings.selected) + 3))
 
 
 def _regret(dossier: Dossier) -> Iterator[Block]:
