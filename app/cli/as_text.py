@@ -64,7 +64,9 @@ def of_findings(findings: Findings, notices: list[str]) -> str:
 def of_comparison(found: Comparison, findings: Findings) -> str:
     result = findings.result
     chance = comparing.against_chance(result.chance, result.objective) if result.chance else ""
-    return "\n".join(filter(None, [of_sheet(comparing.scores(found)), found.verdict(), chance]))
+    return "\n".join(
+        filter(None, [of_sheet(comparing.scores(found)), found.verdict(), chance, *found.notes])
+    )
 
 
 def of_sheet(sheet: Sheet) -> str:

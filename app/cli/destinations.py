@@ -51,6 +51,8 @@ class Destinations:
             )
         if self._project:
             save_project(project, self._project)
+        if self._reports and project.findings is None:
+            raise InputError("The rules cannot be met, so there is no best choice to report on.")
         if self._reports:
             dossier = compile_dossier(project, CancelToken())
             for path in self._reports:

@@ -1,9 +1,10 @@
 """Regret and roll-out decisions, which are printed whenever the inputs allow."""
 
-import contextlib
 import math
 from dataclasses import dataclass
 from typing import Any, Self
+
+import numpy as np
 
 from app.cli.as_text import of_sheet
 from core.analysis.evidence import Evidence, gather_evidence
@@ -15,6 +16,7 @@ from core.errors import InputError
 from core.model.study import Study
 from core.report import tables
 from core.scenario.scenario import Scenario
+from core.words import listing
 
 _MOST_ROWS = 60
 
@@ -24,17 +26,22 @@ class Outlook:
     evidence: Evidence
     guarantee: Guarantee | None
     decisions: Decisions | None
+    obstacle: str  # why estimates led to no decisions
 
     @classmethod
     def of(cls, study: Study, scenario: Scenario, selected: Indices) -> Self:
-        evidence, decisions = gather_evidence(study, scenario), None
-        with contextlib.suppress(InputError):
+        evidence, decisions, obstacle = gather_evidence(study, scenario), None, ""
+        try:
             decisions = decide(evidence, selected)
-        return cls(evidence, guarantee(evidence, selected, CancelToken()), decisions)
+        except InputError as error:
+            if not np.isnan(evidence.estimates).all():
+                pilots = listing(study.sites.names[selected])
+                obstacle = f"There are no roll-out decisions yet from {pilots}. {error}"
+        return cls(evidence, guarantee(evidence, selected, CancelToken()), decisions, obstacle)
 
     @property
     def notices(self) -> list[str]:
-        found = [self.evidence.contradiction(), *self.evidence.notices]
+        found = [self.evidence.contradiction(), *self.evidence.notices, self.obstacle]
         return list(filter(None, [*found, *(self.decisions.notices if self.decisions else ())]))
 
     def as_json(self) -> dict[str, Any]:

@@ -39,12 +39,15 @@ class CompareView(FollowUpView):
         self.boxes = BoxPlots()
         self.chance = ChanceHistogram()
         self.prior = PriorSettings(document)
+        self._notes = label(look="muted")
         self.choices = QMenu(self)
         include = button(tr("Include"))
         include.setMenu(self.choices)
         assumptions = (label(tr(sentence)) for sentence in (*METHODS.values(), RANDOM))
         explained = row(
-            (column(*assumptions, STRETCH), 1), (column(self.prior, STRETCH), 1), spacing=24
+            (column(*assumptions, STRETCH), 1),
+            (column(self.prior, self._notes, STRETCH), 1),
+            spacing=24,
         )
         self.parts = QTabWidget(documentMode=True)
         self.parts.tabBar().setObjectName("parts")
@@ -84,6 +87,7 @@ class CompareView(FollowUpView):
     def _show(self, found: Comparison, everything: list[Entry]) -> None:
         result = self.findings.result
         self.scores.show_sheet(comparing.scores(found))
+        self._notes.setText("\n".join(found.notes))
         self.sites.show_sheet(comparing.sites(found))
         self.balance.show_sheet(comparing.balances(found))
         self.boxes.show_marks(found.study, compared_marks(found))
@@ -91,6 +95,8 @@ class CompareView(FollowUpView):
         has_draws = result.chance is not None and result.chance.draws > 0
         self.parts.setTabVisible(self.parts.indexOf(self.chance), has_draws)
         sentences = [found.verdict()]
+        if result.rivals and len(found.scores) < len(METHODS):
+            sentences.append(self.tr("A method is left out: see “What each method assumes”."))
         if result.chance is not None:
             self.chance.show_chance(result.chance, result.objective)
             sentences.append(comparing.against_chance(result.chance, result.objective))

@@ -12,16 +12,16 @@ from app.results_tab.pictures import SitePictures
 from app.results_tab.view import View
 from app.tasks import Task
 from app.widgets.basics import STRETCH, button, column, label, panel, row, split, word
-from app.widgets.fields import NumberField, read_number
+from app.widgets.fields import NumberField
 from app.widgets.table import Table
 from app.widgets.table_model import TableColumn
-from core.analysis.evidence import Evidence, gather_evidence, present_ids
+from core.analysis.entering import with_entries
+from core.analysis.evidence import Evidence, gather_evidence
 from core.analysis.roll_out import Decisions, decide
 from core.arrays import Indices
 from core.errors import InputError
 from core.report import tables
 from core.report.methods import MEANING_OF_C, MEANING_OF_SHARE
-from core.words import quoted
 
 _MOST_ROWS_IN_SIGHT = 6
 
@@ -49,7 +49,8 @@ class RollOutView(View):
         both = split(self.pilots, self.table, 0.3, Qt.Orientation.Vertical)
         content = split(both, panel(column(self.pictures)), 0.63)
         self.setLayout(column(inputs, self.summary, self.message, (content, 1)))
-        self.pilots.source.text_typed.connect(self._type)
+        self.pilots.source.text_typed.connect(lambda r, c, text: self._enter([r], c, [[text]]))
+        self.pilots.pasted.connect(self._enter)
         self.table.rows_selected.connect(self._highlight)
         self.pictures.plot.site_clicked.connect(self._reveal)
 
@@ -79,7 +80,9 @@ class RollOutView(View):
         for part in (self.table, self.table.search_box, self.pictures):
             part.setVisible(isinstance(decisions, Decisions))
         if isinstance(decisions, str):
-            self.summary.setText(self.tr("Once the pilot is done, enter its results here."))
+            self.summary.setText(
+                self.tr("Once the pilot is done, type, paste or import its results.")
+            )
             self.message.say(" ".join([decisions, *evidence.notices]))
             return
         self.summary.setText(decisions.summary())
@@ -104,16 +107,14 @@ class RollOutView(View):
             self.pictures.show_findings(findings, scenario)
         self.pictures.plot.show_decisions(decisions)
 
-    def _type(self, rank: int, position: int, text: str) -> None:
-        scenario, findings = self.document.scenario, self.findings
-        field, value = ("estimate", "std_error")[position - 1], read_number(text)
-        if text.strip() and not (0 if field == "std_error" else -1e99) <= value < 1e99:
-            wanted = self.tr("{} cannot be used. Type a number; a standard error is zero or more.")
-            self.message.say(wanted.format(quoted(text)), "error")
-            return
-        site = present_ids(findings.study, scenario)[findings.selected[rank]]
-        typed = scenario.with_pilot_result(site, **{field: value if text.strip() else None})
-        self.document.edit(self.tr("A pilot's result"), typed)
+    def _enter(self, ranks: list[int], position: int, cells: list[list[str]]) -> None:
+        """Cells, typed or pasted, that start in the first of these rows and in this column."""
+        try:
+            scenario = with_entries(self.findings, self.document.scenario, ranks, position, cells)
+        except InputError as error:
+            self.message.say(str(error), "error")
+        else:
+            self.document.edit(self.tr("Pilot results"), scenario)
 
     def _highlight(self, places: Indices) -> None:
         self.pictures.plot.highlight(self.findings.study.targets[places])

@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox, QToolTip
 
 from app.widgets.basics import set_look, tip
-from core.data.numbers import parse_number
+from core.data.numbers import read_number
 from core.scenario.rules import MAX_COUNT
 from core.words import exact, rounded
 
@@ -24,12 +24,6 @@ def _asks_for_undo(event: QEvent) -> bool:
         and isinstance(event, QKeyEvent)
         and (event.matches(keys.Undo) or event.matches(keys.Redo))
     )
-
-
-def read_number(text: str) -> float:
-    """With either decimal mark; NaN if it is no number."""
-    number = parse_number(text, "point")
-    return parse_number(text, "comma") if math.isnan(number) else number
 
 
 class Choice(QComboBox):

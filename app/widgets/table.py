@@ -44,6 +44,7 @@ class _Tinting(QStyledItemDelegate):
 class Table(QTableView):
     rows_selected = Signal(object)  # by the user
     cell_opened = Signal(int, int)  # row and column, on a double click or Enter
+    pasted = Signal(list, int, list)  # the rows from the current one down, its column, the cells
     ticked = Signal(object, int, bool)  # rows, column, state
 
     def __init__(self, name: str, stretch: int | None = None) -> None:
@@ -120,7 +121,7 @@ class Table(QTableView):
         self.setMinimumHeight(self.verticalHeader().defaultSectionSize() * (rows + 1) + 8)
 
     def allow_typing(self) -> None:
-        """As in a spreadsheet: typing replaces the cell, and Tab goes to the next."""
+        """As in a spreadsheet: typing replaces the cell, and Tab then goes to the next."""
         self.setSelectionBehavior(self.SelectionBehavior.SelectItems)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
         self.setShowGrid(True)
@@ -159,8 +160,16 @@ class Table(QTableView):
         return super().selectionCommand(index, event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_editable = self.source.flags(self.currentIndex()) & Qt.ItemFlag.ItemIsEditable
         if event.matches(QKeySequence.StandardKey.Copy):
             QApplication.clipboard().setText(self._selection_as_text())
+        elif event.matches(QKeySequence.StandardKey.Paste) and self.currentIndex().isValid():
+            lines = QApplication.clipboard().text().splitlines()
+            cells = [[cell.strip() for cell in line.split("\t")] for line in lines if line.strip()]
+            rows = self.source.visible[self.currentIndex().row() :].tolist()
+            self.pasted.emit(rows, self.currentIndex().column(), cells)
+        elif event.matches(QKeySequence.StandardKey.Delete) and is_editable:
+            self.source.setData(self.currentIndex(), "")
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
             self._open(self.currentIndex())
         else:

@@ -10,8 +10,6 @@ from core.data.table import Kind
 from core.findings.findings import assign
 from core.model.study import Study
 
-_MOST_LEVELS = 8
-
 
 @dataclass(frozen=True, eq=False)
 class Measure:
@@ -53,9 +51,7 @@ def measures(study: Study) -> Iterator[Measure]:
             yield Measure(name, values, is_share=True)
         else:
             words, counts = study.sites.table[name].levels, np.bincount(values.astype(np.intp))
-            for level in np.argsort(-counts, kind="stable")[
-                : min(_MOST_LEVELS, (counts > 0).sum())
-            ]:
+            for level in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]:
                 yield Measure(f"{words[level]} ({name})", (values == level) * 1.0, is_share=True)
 
 

@@ -55,11 +55,14 @@ class Comparison:
     entries: list[Entry]
     scores: dict[Goal, Floats]
     balances: list[Balance]
+    notes: list[str]  # the prior, and why any method is missing
 
     def verdict(self) -> str:
         """Says so where a choice that keeps the rules, with no more sites, beats the result."""
         sizes = np.array([len(entry.selected) for entry in self.entries])
-        fair = (sizes <= sizes[0]) & [self.study.rules_allow(e.selected) for e in self.entries]
+        fair = (sizes <= sizes[0]) & [
+            not self.study.rules_broken_by(e.selected) for e in self.entries
+        ]
         wins: dict[int, list[str]] = {}
         for goal, scores in self.scores.items():
             rivals = np.where(fair & ~np.isnan(scores), scores, np.inf)
@@ -88,21 +91,17 @@ CRITERIA: dict[Goal, str] = {
 }
 
 
-def judged_by(method: Goal, findings: Findings, present: Scenario) -> Study | None:
-    """The result's sites and rules under one method's plain criterion, if that can be had."""
+def judged_by(method: Goal, findings: Findings, present: Scenario) -> Study:
+    """The result's sites and rules under one method's criterion. It may raise InputError."""
     study = findings.study
-    prior = ("prior_mean", "prior_sd", "prior_length", "std_error_column", "usual_std_error")
     scenario = study.scenario.replace(
         objective=method,
         k=len(findings.selected),
         charge_costs=False,
         unobserved=0,
-        **{name: getattr(present, name) for name in prior},
+        **present.prior,
     )
-    try:
-        return study.under(scenario)
-    except InputError:
-        return None
+    return study.under(scenario)
 
 
 def entries(findings: Findings, present: Scenario, others: Mapping[str, Findings]) -> list[Entry]:
@@ -121,7 +120,7 @@ def _entries(
     for rival in findings.result.rivals or ():
         is_stale = rival.method == "bayesian" and rival.prior != present.prior
         name = GOAL_NAMES[rival.method] + " (earlier prior)" * is_stale
-        yield Entry(name, sites.positions(rival.selected), rival)
+        yield Entry(name, sites.positions(rival.selected), None if is_stale else rival)
     for name, other in others.items():
         rows = other.study.sites.rows[other.selected]
         if np.isin(rows, sites.rows).all():
@@ -136,13 +135,20 @@ def compare(
     findings: Findings, present: Scenario, wanted: list[Entry], cancel: CancelToken
 ) -> Comparison:
     study = findings.study
-    judges = {method: judged_by(method, findings, present) for method in METHODS}
+    judges: dict[Goal, Study] = {}
+    notes: list[str] = []
+    for method in METHODS:
+        try:
+            judges[method] = judged_by(method, findings, present)
+            notes += judges[method].objective.notices
+        except InputError as error:
+            notes.append(f"{GOAL_NAMES[method]} is left out. {error}")
     if study.scenario.objective == "regret":
         judges["regret"] = study
     scores: dict[Goal, Floats] = {}
     for goal, judge in judges.items():
         cancel.check()
-        if judge is not None:
-            totals = np.array([judge.score(entry.selected) for entry in wanted])
-            scores[goal] = totals / (len(study.targets) if goal in ("distance", "squared") else 1)
-    return Comparison(study, wanted, scores, [balance(study, entry.selected) for entry in wanted])
+        totals = np.array([judge.score(entry.selected) for entry in wanted])
+        scores[goal] = totals / (len(study.targets) if goal in ("distance", "squared") else 1)
+    balances = [balance(study, entry.selected) for entry in wanted]
+    return Comparison(study, wanted, scores, balances, notes)

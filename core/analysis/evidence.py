@@ -27,13 +27,25 @@ class Evidence:
     stated_lipschitz: float | None
     unobserved: float
     break_even: float
+    typed: list[int]  # the sites whose results were typed in
     notices: tuple[str, ...]
 
     @property
     def lipschitz(self) -> float | None:
         if self.stated_lipschitz is None and self.steepest is not None:
-            return self.steepest[0]
+            return self.steepest[0] or None  # that a few estimates agree does not show C to be 0
         return self.stated_lipschitz
+
+    @property
+    def is_as_searched(self) -> bool:
+        """Whether whatever the search took from C, c and the standard errors still holds."""
+        objective, hosts = self.study.objective, self.study.candidates
+        same_errors = objective.std_errors is None or np.array_equal(
+            objective.std_errors[hosts], self.expected_std_errors[hosts]
+        )
+        ignored_c = objective.std_errors is None and not objective.lipschitz
+        same_c = ignored_c or objective.lipschitz == self.lipschitz
+        return same_errors and same_c and objective.unobserved == self.unobserved
 
     def pairs(self) -> tuple[Floats, Floats]:
         """The distance and the difference in estimates, for pairs of sites that have one."""
@@ -51,8 +63,11 @@ class Evidence:
         if self.steepest is None:
             return ""
         slope, *pair = self.steepest
+        if not slope:
+            return "The estimates are all the same, so they give no figure for C."
+        allowing = " without c" * bool(self.unobserved)
         found = (
-            f"The smallest C that explains the estimates is {rounded(slope, 3)}, "
+            f"The smallest C that explains the estimates{allowing} is {rounded(slope, 3)}, "
             f"from {listing(self.study.sites.names[pair])}."
         )
         if self.stated_lipschitz is not None:
@@ -60,8 +75,8 @@ class Evidence:
         return f"{found} It is used here, though the true C may be larger."
 
     def contradiction(self) -> str:
-        """A warning if two estimates lie further apart than the stated C allows."""
-        if self.steepest is None or self.stated_lipschitz is None:
+        """A warning if two estimates lie further apart than C allows."""
+        if self.steepest is None or self.lipschitz is None:
             return ""
         sites = np.flatnonzero(~np.isnan(self.estimates))
         worst = max((self._excess(int(site), sites) for site in sites), key=lambda found: found[:2])
@@ -69,15 +84,21 @@ class Evidence:
         if excess <= 1e-9 * np.abs(self.estimates[sites]).max():
             return ""
         noise = "more than sampling error explains" if is_beyond_noise else "perhaps by chance"
+        if not self.study.distance.between(np.array(pair[:1]), np.array(pair[1:])).any():
+            return (
+                f"{listing(self.study.sites.names[pair])} are identical on every covariate, yet "
+                f"their estimates differ, {noise}. No C explains that; an allowance c for "
+                "unobserved differences can."
+            )
         return (
-            f"The estimates contradict C = {rounded(self.stated_lipschitz)}: "
+            f"The estimates contradict C = {rounded(self.lipschitz)}: "
             f"{listing(self.study.sites.names[pair])} differ by {rounded(excess, 3)} more than it "
             f"allows, {noise}. A C of {rounded(self.steepest[0], 3)} or more would be safer."
         )
 
     def _excess(self, site: int, others: Indices) -> tuple[bool, float, int, int]:
         apart = self.study.distance.between(np.array([site]), others)[0]
-        allowed = (self.stated_lipschitz or 0.0) * apart + self.unobserved
+        allowed = (self.lipschitz or 0.0) * apart + self.unobserved
         excess = np.nan_to_num(np.abs(self.estimates[others] - self.estimates[site]) - allowed)
         beyond = excess > Z_95 * np.hypot(self.std_errors[others], self.std_errors[site])
         other = int(np.where(beyond | ~beyond.any(), excess, -np.inf).argmax())
@@ -116,6 +137,7 @@ def gather_evidence(study: Study, scenario: Scenario) -> Evidence:
         1.0 if study.scenario.metric == "structural" else scenario.lipschitz,
         scenario.unobserved,
         scenario.break_even,
+        [places[typed.site] for typed in scenario.pilot_results if typed.site in places],
         tuple(notices),
     )
 

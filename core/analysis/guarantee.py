@@ -26,6 +26,7 @@ class Guarantee:
     upper: float | None = None
     threshold: float | None = None  # C*; infinite where a target is identical to another host
     covers_all_hosts: bool = False  # or the threshold is over the selected sites alone
+    is_as_searched: bool = False
 
     @property
     def is_above_threshold(self) -> bool:
@@ -60,7 +61,9 @@ def guarantee(evidence: Evidence, selected: Indices, cancel: CancelToken) -> Gua
         len(study.candidates) * len(study.targets) <= 5 * MOST_HELD_PAIRS
     )
     threshold = _threshold(study, errors, study.candidates if covers_all else selected, cancel)
-    return Guarantee(lipschitz, lower + charges, upper + charges, threshold, covers_all)
+    return Guarantee(
+        lipschitz, lower + charges, upper + charges, threshold, covers_all, evidence.is_as_searched
+    )
 
 
 def _mean(study: Study, values: Floats) -> float:
@@ -94,7 +97,7 @@ def _threshold(study: Study, errors: Floats, hosts: Indices, cancel: CancelToken
     return highest
 
 
-def error_band(evidence: Evidence, size: Size, constant: float | None = None) -> float | None:
+def error_band(evidence: Evidence, size: Size) -> float | None:
     """The most that the true minimax regret can differ from the k-median's, as a share of it."""
     study = evidence.study
     errors = evidence.expected_std_errors[study.candidates]
@@ -104,9 +107,7 @@ def error_band(evidence: Evidence, size: Size, constant: float | None = None) ->
     # No selection of this size has less regret than the bound allows.
     lower = (_lower(evidence, selected) + _charges(study, selected)) * (1 - (size.gap or 0))
     shared = min(len(np.intersect1d(study.candidates, study.targets)), size.k)
-    slack = (
-        (constant or sampling_constant()) * errors.max() * study.objective.weights.max() * shared
-    )
+    slack = sampling_constant() * errors.max() * study.objective.weights.max() * shared
     return float(slack / (len(study.targets) * lower)) if lower else None
 
 
@@ -114,7 +115,7 @@ def error_bands(
     evidence: Evidence, found: Guarantee | None, sizes: Iterable[Size]
 ) -> dict[int, float]:
     """By k, for those that have one."""
-    if found is None or not found.is_above_threshold:
+    if found is None or not (found.is_above_threshold and found.is_as_searched):
         return {}
     bands = {size.k: error_band(evidence, size) for size in sizes}
     return {k: band for k, band in bands.items() if band is not None}
@@ -160,6 +161,8 @@ def exactness(found: Guarantee, findings: Findings) -> str:
         reason = "pilot sites can be targets too, and their own sampling error is not weighed"
     elif study.scenario.objective not in ("distance", "regret"):
         reason = "these sites were chosen by another criterion"
+    elif not found.is_as_searched:
+        reason = "the sites were chosen with other figures for C, c or the standard errors"
     elif not found.covers_all_hosts:
         reason = "that is not known for every other possible host"
     elif not findings.result.proven:

@@ -73,12 +73,18 @@ def decide(evidence: Evidence, selected: Indices) -> Decisions:
     if (lacking := np.isnan(evidence.std_errors[reported])).any():
         raise InputError(f"Enter the standard error for {listing(names[reported[lacking]])}.")
     if evidence.lipschitz is None:
-        raise InputError("Enter C. It takes estimates from two unlike sites to work it out.")
+        raise InputError("Enter C. To work it out takes two unlike sites with different estimates.")
     notices = []
     if not has_estimate.all():
         notices.append(
             f"There is no estimate for {listing(names[selected[~has_estimate]])}, "
             "so every target relies on another pilot site."
+        )
+    typed = [site for site in evidence.typed if site not in selected]
+    if typed:
+        notices.append(
+            f"The results typed for {listing(names[typed])} inform C only, since those are not "
+            "pilot sites. To rely on them, require those sites and solve again."
         )
     hosts, distances = assign(study, reported)
     estimates, errors = evidence.estimates[hosts], evidence.std_errors[hosts]

@@ -58,6 +58,12 @@ def parse_number(text: str, mark: DecimalMark) -> float:
     return value if abs(value) < _LARGEST else math.nan
 
 
+def read_number(text: str) -> float:
+    """A number on its own, with either decimal mark; NaN if it is none."""
+    number = parse_number(text, "point")
+    return parse_number(text, "comma") if math.isnan(number) else number
+
+
 def unflagged(text: str) -> str:
     return _FLAGGED.sub("", text) if text[-1:].islower() or text.endswith(")") else text
 

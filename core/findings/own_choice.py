@@ -31,7 +31,7 @@ def score_own_choice(study: Study, ids: Sequence[str], cancel: CancelToken) -> O
     _check_known(study, selected)
     objective = study.score(selected)
     broken = [c for c in study.constraints if not c.rows.allow(selected)]
-    is_outsider = not study.rules_allow(selected)
+    is_outsider = bool(study.rules_broken_by(selected))
     rank = None
     rows = study.rows_for_candidates(study.rules)
     rivals = enumeration.Selections.of(rows, [len(selected)], study.terms)

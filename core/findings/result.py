@@ -53,7 +53,7 @@ class Rival(Answer):
     """Another method's choice, scored by its own criterion."""
 
     method: Goal
-    prior: tuple[float, float, float | None]
+    prior: dict[str, float | str | None]  # as it was then
 
 
 class Chance(Value):

@@ -65,7 +65,11 @@ def explanation(findings: Findings) -> str:
     study, result = findings.study, findings.result
     targets = count(len(study.targets), "target")
     if result.withdrawn:
-        sentences = []
+        broken = (c.sentence for c in study.rules_broken_by(findings.selected))
+        sentences = [
+            "It was found with other data.",
+            *(f"It now breaks a rule: {b}" for b in broken),
+        ]
     elif result.lower_bound is None and result.stop_reason is not StopReason.SWAPS_ENDED:
         sentences = [f"The search ended {_ENDINGS[result.stop_reason]}. A better choice may exist."]
     elif not result.proven:
@@ -110,10 +114,11 @@ def record(result: Result) -> str:
     """How the result came about."""
     when = f" on {long_date(result.solved_on)}" if result.solved_on else ""
     gap = "unknown" if result.gap is None else percent_at_most(0 if result.proven else result.gap)
+    ending = f"It ended {_ENDINGS[result.stop_reason]}; the gap is {gap}."
     return (
         f"Found{when} by PilotSites {result.app_version} "
         f"({_ENGINES.get(result.engine, result.engine)}) in {duration(result.seconds)}. "
-        f"It ended {_ENDINGS[result.stop_reason]}; the gap is {gap}."
+        + ("The data have changed since." if result.withdrawn else ending)
     )
 
 

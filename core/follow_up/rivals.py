@@ -7,6 +7,7 @@ import numpy as np
 from core.analysis.comparison import METHODS, judged_by
 from core.arrays import Indices, blocks
 from core.cancel import Cancelled, CancelToken
+from core.errors import InputError
 from core.findings.findings import Findings
 from core.findings.result import Chance, Rival
 from core.follow_up.effort import Effort, among_candidates, brief_share
@@ -34,7 +35,9 @@ def add_rivals(findings: Findings, effort: Effort) -> Findings:
         for done, method in enumerate(methods):
             effort.on_done(done + 1, len(methods) + 1)
             effort.cancel.check()
-            if (study := judged_by(method, findings, scenario)) is None:
+            try:
+                study = judged_by(method, findings, scenario)
+            except InputError:  # the comparison says why
                 continue
             share = brief_share(run, len(methods) - done, _LONGEST_SEARCH)
             solution = solve_problem(

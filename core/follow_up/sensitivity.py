@@ -20,6 +20,7 @@ def variations_of(study: Study) -> list[tuple[str, Scenario]]:
     used = [covariate.column for covariate in study.encoding.covariates]
     left_out = used if len(used) > 1 and scenario.metric != "matrix" else []
     others = _INTERCHANGEABLE if scenario.metric in _INTERCHANGEABLE else ()
+    others = () if scenario.objective == "synthetic" else others  # which has no use for a distance
     return [
         *((f"Without {name}", scenario.with_importance(name, 0)) for name in left_out),
         *(

@@ -98,9 +98,9 @@ class Study:
             else len(self.targets) * (criterion.effort if criterion else 1)
         )
 
-    def rules_allow(self, selection: Indices) -> bool:
-        """Whatever its size."""
-        return all(c.rows.allow(selection) for c in self.constraints if c.origin != "k")
+    def rules_broken_by(self, selection: Indices) -> list[Constraint]:
+        """Other than that on the number of sites."""
+        return [c for c in self.constraints if c.origin != "k" and not c.rows.allow(selection)]
 
     def under(self, scenario: Scenario) -> "Study":
         """The same sites and distances, with another scenario's objective and number of sites."""

@@ -73,7 +73,7 @@ def scores(found: Comparison) -> Sheet:
 
 
 def _standing(found: Comparison, entry: Entry) -> str:
-    if not found.study.rules_allow(entry.selected):
+    if found.study.rules_broken_by(entry.selected):
         return "breaks a rule"
     if entry.answer is None:
         return ""
@@ -106,6 +106,8 @@ def balances(found: Comparison) -> Sheet:
 def against_chance(chance: Chance, objective: float) -> str:
     if not chance.draws:
         return "Almost no random choice meets your rules, so there is none to compare with."
+    if not chance.beaten and chance.span[0] >= objective * (1 - TIE):
+        return "Every random choice that meets your rules scores the same as this result."
     share = math.floor(1000 * chance.beaten / chance.draws) / 10  # never rounded in our favour
     beaten = "all" if chance.beaten == chance.draws else f"{share:g}% of"
     worse = summary.worse_by(chance.median, objective)

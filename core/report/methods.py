@@ -95,8 +95,8 @@ def assumptions(dossier: Dossier) -> Iterator[Block]:
     yield [
         "Sites that are alike in the covariates are assumed to respond alike. Anything that shapes "
         "the effect and is not among the covariates is not allowed for by the choice.",
-        "The proof concerns the arithmetic: that this choice best fits these data and rules. It "
-        "does not show that the data are right, or that the policy will work.",
+        "Any proof concerns only the arithmetic: how well the choice fits these data and rules. "
+        "It does not show that the data are right, or that the policy will work.",
         "Each pilot is assumed to measure its own site's effect without bias, and the policy to "
         "work at scale as it did in the pilot.",
         METHODS.get(dossier.findings.study.scenario.objective, METHODS["distance"]),

@@ -106,6 +106,8 @@ def _roll_out(dossier: Dossier) -> Iterator[Block]:
     )
     if contradiction := evidence.contradiction():
         yield Emphasis(contradiction, "warning")
+    if evidence.stated_lipschitz is None:
+        yield Emphasis(evidence.origin_of_lipschitz(), "warning")
     yield from (*evidence.notices, *decisions.notices)
     yield tables.pilot_results(evidence, dossier.findings.selected)
     yield Figure(Picture.ROLL_OUT, "The decision for each target. Large markers are pilot sites.")
@@ -138,7 +140,7 @@ def _typicality(dossier: Dossier) -> Iterator[Block]:
             "The table gives averages. In the weighted one, each pilot site counts for the targets "
             "that it speaks for. The difference is in standard deviations; under 0.25 is close."
         )
-        yield tables.balance(dossier.balance)
+        yield from _within_reason(tables.balance(dossier.balance))
 
 
 def _refusals(dossier: Dossier) -> Iterator[Block]:
@@ -181,8 +183,8 @@ def _regret(dossier: Dossier) -> Iterator[Block]:
     found, evidence, findings = dossier.guarantee, dossier.evidence, dossier.findings
     if found is None:
         yield (
-            "The choice does not depend on how much effects vary. To put a figure on the risk "
-            f"takes {methods.MEANING_OF_C}, and the precision expected of each pilot."
+            f"No figure is put on the risk. That would take {methods.MEANING_OF_C}, "
+            "and the precision expected of each pilot."
         )
         return
     yield f"This takes {methods.MEANING_OF_C}, to be {rounded(found.lipschitz, 3)}."
@@ -199,11 +201,11 @@ def _regret(dossier: Dossier) -> Iterator[Block]:
 def _comparison(dossier: Dossier) -> Iterator[Block]:
     found, result = dossier.comparison, dossier.findings.result
     if found is not None:
-        reading = "Each choice has a score by every method. The lowest, in bold, is the best."
+        reading = "Each method scores each choice. The lowest, in bold, is the best."
         yield f"{reading} {found.verdict()}"
         yield comparing.scores(found)
         if result.rivals:
-            yield list(METHODS.values())
+            yield [*METHODS.values(), *found.notes]
         # A column for each choice: any more would not fit the page.
         for sheet in (comparing.sites(found), comparing.balances(found)):
             if sheet and len(sheet.fields) <= _MOST_COLUMNS:

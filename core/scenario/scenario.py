@@ -107,8 +107,10 @@ class Scenario(Value):
     not_compared: tuple[str, ...] = ()  # by their names in the Compare view
 
     @property
-    def prior(self) -> tuple[float, float, float | None]:
-        return self.prior_mean, self.prior_sd, self.prior_length
+    def prior(self) -> dict[str, float | str | None]:
+        """The settings that only the Bayesian method is sure to read."""
+        names = "prior_mean", "prior_sd", "prior_length", "std_error_column", "usual_std_error"
+        return {name: getattr(self, name) for name in names}
 
     @property
     def active_rules(self) -> list[Rule]:

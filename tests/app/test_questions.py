@@ -141,3 +141,18 @@ def test_one_click_writes_the_report(with_towns, tab, tmp_path):
     with_towns.click(tab.next_button)
     assert (tmp_path / "for the minister.pdf").read_bytes().startswith(b"%PDF")
     assert with_towns.window.news.text().startswith("Saved “for the minister.pdf”")
+
+
+@pytest.mark.parametrize(
+    "block", ["2\t0.1\n-1\t0.2\n", "Town\tEstimate\tSE\ne\t-1\t0,2\nB\t2\t0,1\n"]
+)
+def test_results_are_pasted_in_order_or_by_name(with_towns, tab, block):
+    with_towns.ask("roll out")
+    with_towns.click_cell(tab.roll_out.pilots, "B", "Estimate")
+    tab.roll_out.pilots.setFocus()
+    for text in ("1\t1\n2\t2\n3\t3", "Z\t1\t1", "1,234\t1", block):
+        assert shown(tab.roll_out.pilots)[0] == ["B", "", ""]
+        QApplication.clipboard().setText(text)
+        with_towns.press(Key.Key_V)
+    QApplication.clipboard().clear()
+    assert shown(tab.roll_out.pilots) == [["B", "2", "0.1"], ["E", "-1", "0.2"]]

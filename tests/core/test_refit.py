@@ -2,6 +2,7 @@ import pytest
 
 from core import workflow
 from core.data.reading import read_table
+from core.findings import summary
 from core.project.changing import with_data
 from core.project.project import Project
 from core.scenario.rules import Budget, CannotHost, MustHost, PerDivision, Quota
@@ -71,3 +72,10 @@ def test_row_numbers_never_come_to_name_other_sites(replace_with):
     text = "\n".join([header, *rows[:3], *reversed(rows[3:])])
     fitted = replace_with(text, id_column=None, rules=[MustHost(ids=("1", "4"))])
     assert fitted.project.scenario.rules == (MustHost(ids=("1",)),)
+
+
+def test_a_result_that_the_new_data_put_over_budget_says_so(replace_with):
+    fitted = replace_with(TOWNS.replace("50", "500"), cost_column="Cost", rules=[Budget(amount=99)])
+    findings = fitted.project.findings
+    assert "now breaks a rule: The pilot sites cost at most 99" in summary.explanation(findings)
+    assert summary.record(findings.result).endswith("The data have changed since.")

@@ -57,7 +57,9 @@ def test_the_papers_constants_and_error_bands(europe):
     assert "0.0892, from Finland and Sweden" in evidence.origin_of_lipschitz()
     assert round(found.threshold, 4) == 0.0233
     six, *_, ten = add_sizes(europe, range(6, 11), Effort()).result.sizes
-    bands = [error_band(evidence, size, b) for b in (PAPERS_B, None) for size in (six, ten)]
+    bands = [
+        error_band(evidence, size) * f for f in (PAPERS_B / 0.169971, 1) for size in (six, ten)
+    ]
     assert [round(100 * band, 1) for band in bands] == [13.0, 45.6, 2.9, 10.3]
 
 
@@ -157,3 +159,23 @@ def test_estimates_that_contradict_c_are_warned_of(estimate, warning):
     evidence = with_results(workflow.solve(*towns()), {"B": 0, "E": estimate}, lipschitz=0.1)
     assert warning in evidence.contradiction()
     assert bool(warning) == bool(evidence.contradiction())
+
+
+def test_a_choice_made_for_another_c_is_not_called_exact():
+    sides = {"candidates": Listed(ids=tuple("BCE")), "targets": Listed(ids=tuple("ADF"))}
+    findings = workflow.solve(*towns(cost_column="Cost", charge_costs=True, lipschitz=5, **sides))
+    for lipschitz, verdict in ((5, "is exact"), (500, "chosen with other figures")):
+        _, found = outlook(findings, lipschitz=lipschitz, usual_std_error=SIGMA)
+        assert verdict in exactness(found, findings)
+
+
+def test_estimates_that_agree_give_no_false_certainty():
+    findings = workflow.solve(*towns())
+    with pytest.raises(InputError, match="Enter C"):
+        decide(with_results(findings, {"B": 1, "E": 1}), findings.selected)
+
+
+def test_no_c_is_advised_for_identical_sites_that_differ():
+    table = table_of(Site="ABC", x=[2, 2, 5])
+    findings = workflow.solve(table, suggest_scenario(table))
+    assert "No C explains that" in with_results(findings, {"A": 0, "B": 4, "C": 1}).contradiction()
