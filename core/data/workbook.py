@@ -53,7 +53,7 @@ def read_sheet(data: bytes, wanted: str | None, cancel: CancelToken, most_column
         if "limit exceeded" in str(error):
             raise limits.too_many_cells() from None
         raise InputError(
-            "It is damaged, protected by a password, or not a workbook. "
+            "It is damaged, protected by a password, far too large, or not a workbook. "
             "Open it in Excel and save a copy without a password."
         ) from None
 

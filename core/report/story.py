@@ -207,8 +207,12 @@ def _comparison(dossier: Dossier) -> Iterator[Block]:
         if result.rivals:
             yield [*METHODS.values(), *found.notes]
         # A column for each choice: any more would not fit the page.
-        for sheet in (comparing.sites(found), comparing.balances(found)):
+        for introduction, sheet in (
+            ("These are the sites that each one picks.", comparing.sites(found)),
+            ("These are their weighted averages, beside the targets'.", comparing.balances(found)),
+        ):
             if sheet and len(sheet.fields) <= _MOST_COLUMNS:
+                yield introduction
                 yield from _within_reason(sheet)
         if any(not measure.is_share for measure in dossier.balance.measures):
             yield Figure(
