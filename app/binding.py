@@ -24,7 +24,10 @@ def bind(document: Document, field: str, widget: Input) -> Input:
 
 def bind_lipschitz(document: Document) -> NumberField:
     tr = partial(QCoreApplication.translate, "Binding")
-    wanted = tr("The Lipschitz constant. Type a number, zero or more.")
+    wanted = tr(
+        "The most that the effect could differ between two sites one unit of distance apart "
+        "(the Lipschitz constant). Left empty, it is worked out from the pilots' estimates."
+    )
     field = bind(document, "lipschitz", NumberField("C", wanted, lambda x: x >= 0, tr("not set")))
     document.scenario_changed.connect(
         lambda: field.setEnabled(document.scenario.metric != "structural")

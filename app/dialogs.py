@@ -46,6 +46,10 @@ def show_error(parent: QWidget, error: Exception) -> None:
     _message(parent, QMessageBox.Icon.Warning, str(error), Button.Ok)
 
 
+def inform(parent: QWidget, text: str) -> None:
+    _message(parent, QMessageBox.Icon.Information, text, Button.Ok)
+
+
 def offer_to_adjust(parent: QWidget, error: Exception) -> bool:
     buttons = {Button.Ok: _tr("OK"), Button.Retry: _tr("&Show How It Was Read…")}
     return _message(parent, QMessageBox.Icon.Warning, str(error), buttons) == Button.Retry
@@ -135,7 +139,7 @@ def show_about(parent: QWidget) -> None:
         "Valid Selection of Experimental Sites via the k-Median Problem”.\n\n"
         "Free software under the MIT licence. Your data never leave this computer."
     )
-    _message(parent, QMessageBox.Icon.Information, text.format(__version__), Button.Ok)
+    inform(parent, text.format(__version__))
 
 
 def ask_how_to_read(parent: QWidget, question: AmbiguousFileError) -> str | None:

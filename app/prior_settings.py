@@ -37,7 +37,7 @@ class PriorSettings(QWidget):
         )
         usual = above_zero(
             "usual_std_error",
-            tr("Or else expect"),
+            tr("Where none is given"),
             tr("By default, half of “give or take”."),
             tr("half"),
         )

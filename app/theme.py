@@ -153,7 +153,7 @@ def apply(application: QApplication) -> None:
         }}
         QTabBar#parts::tab:selected {{ color: {c.text}; background: {c.line}; }}
         QTabBar#parts::tab:selected:focus {{ text-decoration: underline; }}
-        QTabBar#steps::tab:selected:focus {{ background: {c.info}; }}
+        QTabBar#steps::tab:selected:focus {{ background: {c.selection}; }}
         QTableView::indicator, QCheckBox::indicator {{
             width: 13px; height: 13px; border: 1px solid {c.muted}; border-radius: 3px;
             background: {c.surface};

@@ -18,8 +18,12 @@ class RuleList(QWidget):
         self.rows: list[RuleRow] = []
         self._rows_layout = column(spacing=10)
         self.menu = QMenu(self)
-        self._offer(self.tr("At most so many in each division"), lambda: self._spread("at_most"))
-        self._offer(self.tr("At least so many in each division"), lambda: self._spread("at_least"))
+        self._offer(
+            self.tr("At most so many in each region or group"), lambda: self._spread("at_most")
+        )
+        self._offer(
+            self.tr("At least so many in each region or group"), lambda: self._spread("at_least")
+        )
         self._offer(self.tr("So many among the sites that meet a condition"), self._quota)
         self._offer(self.tr("A budget"), self._budget)
         self.add_button = button(self.tr("Add a rule"))

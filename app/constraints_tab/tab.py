@@ -62,7 +62,7 @@ class ConstraintsTab(Step):
         who = form(
             (tr("Where a pilot is possible"), self.candidates),
             (tr("Targets it must speak for"), self.targets),
-            (tr("How much each counts"), self.weights),
+            (tr("Weight the targets by"), self.weights),
         )
         settings = column(
             card(tr("How many sites?"), size),

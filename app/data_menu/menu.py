@@ -70,6 +70,10 @@ class DataMenu(QMenu):
         if path := self._places.choose_table(step):
             self._loader.load_table(path, partial(changing.join_keys, project), ask)
 
+    def read_other_table(self, caption: str, use: Callable[[SiteTable], object]) -> None:
+        if path := self._places.choose_table(caption):
+            self._loader.load_table(path, lambda table: table, use)
+
     def load_distances(self) -> None:
         step = self.tr("Load distances")
 

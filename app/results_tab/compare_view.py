@@ -23,6 +23,7 @@ from app.widgets.basics import (
 )
 from app.widgets.table import Table
 from core.analysis.comparison import METHODS, RANDOM, Comparison, Entry
+from core.findings import summary
 from core.findings.findings import Findings
 from core.follow_up.effort import Effort
 from core.follow_up.rivals import add_rivals
@@ -63,8 +64,8 @@ class CompareView(FollowUpView):
         ):
             self.parts.addTab(part, title)
         purpose = tr(
-            "This result beside other methods, other scenarios and your own choice. "
-            "Lower scores are better, and the lowest is in bold."
+            "Each method has its own score, and should win on it; lower is better. If this result "
+            "is close on every score, the method matters little and you can keep it."
         )
         self.lay_out(purpose, [include], (self.parts, 1))
 
@@ -94,7 +95,7 @@ class CompareView(FollowUpView):
         self.boxes.setMinimumHeight(self.boxes.natural_height)
         has_draws = result.chance is not None and result.chance.draws > 0
         self.parts.setTabVisible(self.parts.indexOf(self.chance), has_draws)
-        sentences = [found.verdict()]
+        sentences = [found.verdict() and found.verdict() + summary.constraint_notice(self.findings)]
         if result.rivals and len(found.scores) < len(METHODS):
             sentences.append(self.tr("A method is left out: see “What each method assumes”."))
         if result.chance is not None:

@@ -12,7 +12,7 @@ from app.widgets.table import Table
 from core.arrays import Indices
 from core.report import tables
 
-_MOST_PILOTS_IN_SIGHT = 6
+_MOST_PILOTS_IN_SIGHT = 8
 
 
 class Overview(View):

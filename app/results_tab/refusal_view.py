@@ -8,7 +8,10 @@ from app.results_tab.view import View
 from app.widgets.basics import STRETCH, button, column, label, panel, row, split, without_mnemonics
 from app.widgets.table import Table
 from core.analysis.stand_ins import MOST_LISTED, StandIns, after_refusal, find_stand_ins
+from core.findings import summary
+from core.findings.findings import Findings
 from core.report import tables
+from core.scenario.scenario import Scenario
 
 
 class RefusalView(View):
@@ -16,9 +19,13 @@ class RefusalView(View):
         super().__init__(document, self.tr("What if one refuses?"))
         tr = self.tr
         self._found: list[StandIns] = []
+        # The result before the latest refusal, and the scenario that the refusal led to.
+        self._asked: tuple[Findings, Scenario] | None = None
         self.pilots = Table(tr("the pilot sites"), stretch=0)
         self.pilots.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.stand_ins = Table(tr("the stand-ins"), stretch=1)
+        self.stand_ins.setSelectionMode(Table.SelectionMode.SingleSelection)
+        self.stand_ins.rows_selected.connect(self._name_the_button)
         self.refuse_button = button("", self._refuse)
         self._heading = label(look="heading")
         lead = tr(
@@ -46,7 +53,10 @@ class RefusalView(View):
         )
         self.message.say("" if all(one.is_complete for one in found) else partial)
         self.pilots.show_sheet(tables.best_stand_ins(self.findings, found), {0: marker_icon})
-        self.pilots.select_rows(np.array([0]))
+        if self._asked is not None and self._asked[1] == self.findings.result.scenario:
+            self._confirm(self._asked[0])  # with nothing selected, a second click removes no other
+        else:
+            self.pilots.select_rows(np.array([0]))
         self._show_stand_ins()
 
     def _show_stand_ins(self) -> None:
@@ -62,12 +72,31 @@ class RefusalView(View):
         self.stand_ins.show_sheet(sheet.without(sheet.fields[0].title))
         none = self.tr("No single site can replace {} within your rules")
         self._heading.setText((self.tr("Stand-ins for {}") if sheet else none).format(name))
-        action = self.tr("Rule out {}, keep the others and solve again").format(name[:30])
-        self.refuse_button.setText(without_mnemonics(action))
         self.refuse_button.setEnabled(not self.document.is_out_of_date)
+        self._name_the_button()
+
+    def _chosen(self) -> tuple[int, int | None]:
+        """The site that refuses, and the stand-in if the user has picked one."""
+        rank, places = self.pilots.selected_rows()[0], self.stand_ins.selected_rows()
+        stand_in = int(self._found[rank].sites[places[0]]) if places.size else None
+        return int(self.findings.selected[rank]), stand_in
+
+    def _name_the_button(self) -> None:
+        names, (site, stand_in) = self.findings.study.sites.names, self._chosen()
+        action = self.tr("Rule out {}, keep the others and solve again").format(names[site][:30])
+        if stand_in is not None:
+            action = self.tr("Use {} in place of {}").format(names[stand_in][:30], names[site][:30])
+        self.refuse_button.setText(without_mnemonics(action))
 
     def _refuse(self) -> None:
-        site = int(self.findings.selected[self.pilots.selected_rows()[0]])
-        scenario = after_refusal(self.findings, self.document.scenario, site)
+        scenario = after_refusal(self.findings, self.document.scenario, *self._chosen())
+        self._asked = self.findings, scenario
         self.document.edit(self.tr("A site refuses"), scenario)
         self.document.solve()
+
+    def _confirm(self, before: Findings) -> None:
+        if not set(self.findings.result.selected) <= set(before.study.sites.ids):
+            return  # the data have been replaced since
+        change = summary.difference(before, self.findings.result.selected)
+        done = self.tr("Changed: {}. The other pilot sites are now required under Constraints.")
+        self.message.say(done.format(change), "good")

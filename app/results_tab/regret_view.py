@@ -37,8 +37,8 @@ class RegretView(View):
         self._band_part = panel(column((self.band, 1), self._band_note, spacing=4))
         self._band_note.setAlignment(Qt.AlignmentFlag.AlignTop)
         inputs = row(
-            *(word("C", MEANING_OF_C), self.lipschitz, 12),
-            *(word(tr("Standard errors")), self.std_errors, word(tr("or else")), self.usual, 12),
+            *(word(tr("Variation in effects, C"), MEANING_OF_C), self.lipschitz, 12),
+            *(word(tr("Standard errors")), self.std_errors, word(tr("or assume")), self.usual, 12),
             *(word(tr("Estimates")), self.estimates, STRETCH),
         )
         plots = panel(row((self._slopes_part, 1), (self._band_part, 1)))

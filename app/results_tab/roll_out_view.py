@@ -1,11 +1,13 @@
 """The pilot is done: where do we roll out?"""
 
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
 
+from app import dialogs
 from app.binding import bind, bind_lipschitz
+from app.data_menu.menu import DataMenu
 from app.document import Document
 from app.figures.markers import verdict_icon
 from app.results_tab.pictures import SitePictures
@@ -15,39 +17,43 @@ from app.widgets.basics import STRETCH, button, column, label, panel, row, split
 from app.widgets.fields import NumberField
 from app.widgets.table import Table
 from app.widgets.table_model import TableColumn
-from core.analysis.entering import with_entries
+from core.analysis.entering import with_entries, with_imported
 from core.analysis.evidence import Evidence, gather_evidence
 from core.analysis.roll_out import Decisions, decide
 from core.arrays import Indices
+from core.data.table import SiteTable
 from core.errors import InputError
 from core.report import tables
 from core.report.methods import MEANING_OF_C, MEANING_OF_SHARE
 
-_MOST_ROWS_IN_SIGHT = 6
+_MOST_ROWS_IN_SIGHT = 3
 
 
 class RollOutView(View):
-    def __init__(self, document: Document, import_results: Callable[[], None]) -> None:
+    def __init__(self, document: Document, data_menu: DataMenu) -> None:
         super().__init__(document, self.tr("Where to roll out?"))
         tr = self.tr
         self._drawn: object = None
         self.lipschitz = bind_lipschitz(document)
         wanted = tr("The effect at which the policy just pays for itself. Type a number.")
         self.break_even = bind(document, "break_even", NumberField(tr("Break-even effect"), wanted))
-        hint = tr("From a file with the columns Estimate and Standard error, and each site's id.")
-        self.import_button = button(tr("Import the results…"), import_results, hint=hint)
+        hint = tr(
+            "From a file with the columns Estimate and Standard error, and each site's id or name."
+        )
+        choose = partial(data_menu.read_other_table, tr("Import the results"), self._import)
+        self.import_button = button(tr("Import the results…"), choose, hint=hint)
         self.pilots = Table(tr("the pilots' results"), stretch=0)
         self.pilots.allow_typing()
         self.table = Table(tr("the decisions"), stretch=-1)
         self.pictures = SitePictures(with_lines=False)
         self.summary = label(look="heading", hint=MEANING_OF_SHARE)
         inputs = row(
-            *(word("C", MEANING_OF_C), self.lipschitz, 12),
+            *(word(tr("Variation in effects, C"), MEANING_OF_C), self.lipschitz, 12),
             *(word(tr("Break-even effect"), wanted), self.break_even, 12),
             *(self.import_button, STRETCH, self.table.search_box),
         )
-        both = split(self.pilots, self.table, 0.3, Qt.Orientation.Vertical)
-        content = split(both, panel(column(self.pictures)), 0.63)
+        both = split(self.pilots, self.table, 0.22, Qt.Orientation.Vertical)
+        content = split(both, panel(column(self.pictures)), 0.66)
         self.setLayout(column(inputs, self.summary, self.message, (content, 1)))
         self.pilots.source.text_typed.connect(lambda r, c, text: self._enter([r], c, [[text]]))
         self.pilots.pasted.connect(self._enter)
@@ -115,6 +121,17 @@ class RollOutView(View):
             self.message.say(str(error), "error")
         else:
             self.document.edit(self.tr("Pilot results"), scenario)
+
+    def _import(self, file: SiteTable) -> None:
+        if self.document.findings is None:
+            return
+        try:
+            scenario, outcome = with_imported(self.findings, self.document.scenario, file)
+        except InputError as error:
+            dialogs.show_error(self, error)
+        else:
+            self.document.edit(self.tr("Import the results"), scenario)
+            dialogs.inform(self, outcome)
 
     def _highlight(self, places: Indices) -> None:
         self.pictures.plot.highlight(self.findings.study.targets[places])

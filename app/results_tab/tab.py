@@ -48,7 +48,7 @@ class ResultsTab(Step):
         self.sizes = SizesView(document)
         self.sensitivity = SensitivityView(document)
         self.regret = RegretView(document)
-        self.roll_out = RollOutView(document, data_menu.join)
+        self.roll_out = RollOutView(document, data_menu)
         self.runners_up = RunnersUpView(document)
         self.rule_costs = RuleCostsView(document)
         self.own_choice = OwnChoiceView(document)

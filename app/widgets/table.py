@@ -16,12 +16,14 @@ from PySide6.QtCore import (
 )
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QPainter
 from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
     QApplication,
     QHeaderView,
     QLineEdit,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
+    QWidget,
 )
 
 from app.widgets.table_model import Icons, Index, TableColumn, TableModel
@@ -160,7 +162,6 @@ class Table(QTableView):
         return super().selectionCommand(index, event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        is_editable = self.source.flags(self.currentIndex()) & Qt.ItemFlag.ItemIsEditable
         if event.matches(QKeySequence.StandardKey.Copy):
             QApplication.clipboard().setText(self._selection_as_text())
         elif event.matches(QKeySequence.StandardKey.Paste) and self.currentIndex().isValid():
@@ -168,7 +169,7 @@ class Table(QTableView):
             cells = [[cell.strip() for cell in line.split("\t")] for line in lines if line.strip()]
             rows = self.source.visible[self.currentIndex().row() :].tolist()
             self.pasted.emit(rows, self.currentIndex().column(), cells)
-        elif event.matches(QKeySequence.StandardKey.Delete) and is_editable:
+        elif event.matches(QKeySequence.StandardKey.Delete) and self._can_type():
             self.source.setData(self.currentIndex(), "")
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
             self._open(self.currentIndex())
@@ -182,6 +183,24 @@ class Table(QTableView):
             editable = [p for p, column in enumerate(self.source.columns) if column.editable]
             return index.siblingAtColumn(max(index.column(), min(editable, default=0)))
         return index
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Enter goes on to the next row, so that the next figure cannot land on this one."""
+        super().closeEditor(editor, hint)
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache:
+            first = next(p for p, column in enumerate(self.source.columns) if column.editable)
+            below = self.source.index(self.currentIndex().row() + 1, first)
+            self.setCurrentIndex(below if below.isValid() else self.currentIndex())
+
+    def event(self, event: QEvent) -> bool:
+        is_f2 = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_F2
+        if is_f2 and event.type() == QEvent.Type.ShortcutOverride and self._can_type():
+            event.accept()  # it edits the cell here, and does not rename the scenario
+            return True
+        return super().event(event)
+
+    def _can_type(self) -> bool:
+        return bool(self.source.flags(self.currentIndex()) & Qt.ItemFlag.ItemIsEditable)
 
     def _open(self, index: Index) -> None:
         self.cell_opened.emit(int(self.source.visible[index.row()]), index.column())

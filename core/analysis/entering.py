@@ -1,16 +1,28 @@
-"""Pilot results as the user types or pastes them."""
+"""Pilot results as the user types, pastes or imports them."""
 
 import math
+import re
+
+import numpy as np
+import pandas as pd
 
 from core.analysis.evidence import present_ids
+from core.arrays import Texts
 from core.data.numbers import is_ambiguous, is_number, read_number
-from core.data.table import fold
+from core.data.table import Column, Kind, SiteTable, fold
 from core.errors import InputError
 from core.findings.findings import Findings
+from core.preparation.joining import match
 from core.scenario.scenario import Scenario
-from core.words import count, quoted
+from core.words import count, listing, quoted
 
 _FIELDS = ("estimate", "std_error")
+_TITLES = {
+    "estimate": re.compile(
+        r"((pilot|treatment|estimated)[ _]?)?(effect|impact|estimate|effect[ _]estimate)"
+    ),
+    "std_error": re.compile(r"s\.?e|(std\.?|standard)[ _]?err(or)?"),
+}
 
 
 def with_entries(
@@ -52,3 +64,53 @@ def _figure(field: str, text: str) -> float | None:
     if field == "std_error" and value < 0:
         raise InputError("A standard error cannot be negative.")
     return value
+
+
+def with_imported(findings: Findings, scenario: Scenario, file: SiteTable) -> tuple[Scenario, str]:
+    """The results in a file, matched among the pilot sites alone, and what became of its rows."""
+    sites, selected = findings.study.sites, findings.selected
+    columns = {field: _column_for(field, file) for field in _FIELDS}
+    ids = present_ids(findings.study, scenario)[selected]
+    ours = [ids, sites.names[selected]]
+    if scenario.label_column is not None:
+        ours.append(sites.table[scenario.label_column].cells[sites.rows[selected]])
+    keys = (column for column in file.columns if column not in columns.values())
+    matches = (match(_only_once(texts), _only_once(key.cells)) for key in keys for texts in ours)
+    best = max(matches, key=lambda found: found.found, default=None)
+    if best is None or not best.found:
+        raise InputError(
+            f"No column of {quoted(file.source)} names the pilot sites once each. Add one with "
+            f"their ids: {listing(map(quoted, ids))}."
+        )
+    for site, row in zip(ids[best.rows >= 0], best.rows[best.rows >= 0], strict=True):
+        figures = {field: _cell(field, column, row) for field, column in columns.items()}
+        scenario = scenario.with_pilot_result(site, **figures)
+    taken = listing(quoted(column.name) for column in columns.values())
+    outcome = f"Took {taken} for {best.found:,} of the {count(len(ids), 'pilot site')}."
+    if (lacking := best.rows < 0).any():
+        outcome += f" Not found: {listing(sites.names[selected[lacking]])}."
+    if unused := len(file) - best.found:
+        outcome += f" {count(unused, 'other row')} went unused."
+    return scenario, outcome
+
+
+def _only_once(texts: Texts) -> Texts:
+    """A name that repeats could be either site, so it matches neither."""
+    return np.where(pd.Series(texts).duplicated(keep=False), "", texts)
+
+
+def _column_for(field: str, file: SiteTable) -> Column:
+    title = "Estimate" if field == "estimate" else "Standard error"
+    found = [column for column in file.columns if _TITLES[field].fullmatch(fold(column.name))]
+    if len(found) != 1:
+        raise InputError(
+            f"{quoted(file.source)} needs exactly one column called {quoted(title)}. "
+            f"It has {listing(map(quoted, file.names))}."
+        )
+    return found[0]
+
+
+def _cell(field: str, column: Column, row: int) -> float | None:
+    value = column.read(Kind.NUMBER)[row]
+    text = column.cells[row] if math.isnan(value) else repr(float(value))
+    return None if column.is_blank[row] else _figure(field, text)

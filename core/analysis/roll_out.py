@@ -7,7 +7,7 @@ import scipy
 
 from core.analysis.evidence import Z_95, Evidence
 from core.analysis.guarantee import pools, reach
-from core.arrays import Floats, Indices
+from core.arrays import Floats, Indices, Mask
 from core.errors import InputError
 from core.findings.findings import assign
 from core.model.regret import NOISE_LIMIT
@@ -16,9 +16,9 @@ from core.words import count, listing, rounded
 # Each verdict, with the least share that earns it.
 VERDICTS = {
     "Roll out": 0.995,
-    "Roll out to most": 0.6,
+    "Cover most of it": 0.6,
     "Too close to call": 0.4,
-    "Roll out to a few": 0.005,
+    "Cover a part of it": 0.005,
     "Do not roll out": 0.0,
 }
 
@@ -39,6 +39,11 @@ class Decisions:
         """Places in VERDICTS."""
         return np.asarray((self.shares[:, np.newaxis] >= list(VERDICTS.values())).argmax(axis=1))
 
+    @property
+    def is_clear(self) -> Mask:
+        """Whether the whole range of the effect lies on one side of break-even."""
+        return np.abs(self.estimates - self.break_even) > self.margins
+
     def in_words(self, place: int) -> str:
         estimate, margin = self.estimates[place], self.margins[place]
         return (
@@ -48,11 +53,10 @@ class Decisions:
 
     def summary(self) -> str:
         counts = np.bincount(self.verdicts, minlength=len(VERDICTS))
-        parts = [f"{name.lower()} in {n:,}" for name, n in zip(VERDICTS, counts, strict=True) if n]
-        sure = np.count_nonzero(np.abs(self.estimates - self.break_even) > self.margins)
+        parts = [f"{name.lower()}, {n:,}" for name, n in zip(VERDICTS, counts, strict=True) if n]
         return (
-            f"Of the {count(len(self.shares), 'target')}: {'; '.join(parts)}. The effect is "
-            f"clearly above or below break-even in {sure:,} of them."
+            f"Decisions for the {count(len(self.shares), 'target')}: {'; '.join(parts)}. The "
+            f"evidence is clear for {self.is_clear.sum():,}; the rest are best bets under doubt."
         )
 
 
@@ -73,7 +77,9 @@ def decide(evidence: Evidence, selected: Indices) -> Decisions:
     if (lacking := np.isnan(evidence.std_errors[reported])).any():
         raise InputError(f"Enter the standard error for {listing(names[reported[lacking]])}.")
     if evidence.lipschitz is None:
-        raise InputError("Enter C. To work it out takes two unlike sites with different estimates.")
+        raise InputError(
+            "Enter C, or the result of another pilot site so that C can be worked out."
+        )
     notices = []
     if not has_estimate.all():
         notices.append(

@@ -60,9 +60,11 @@ def find_stand_ins(findings: Findings, cancel: CancelToken) -> list[StandIns]:
     return found
 
 
-def after_refusal(findings: Findings, scenario: Scenario, site: int) -> Scenario:
-    """The site cannot host, and the other pilot sites must."""
+def after_refusal(
+    findings: Findings, scenario: Scenario, site: int, stand_in: int | None = None
+) -> Scenario:
+    """The site cannot host. The other pilot sites must, and so must a stand-in if one is named."""
     sites, selected = findings.study.sites, findings.selected
-    others = sites.rows[selected[selected != site]]
+    others = sites.rows[[*selected[selected != site], *([] if stand_in is None else [stand_in])]]
     scenario = with_mark(sites.table, scenario, Mark.MUST_HOST, others, True)
     return with_mark(sites.table, scenario, Mark.MAY_HOST, sites.rows[[site]], False)

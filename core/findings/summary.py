@@ -99,6 +99,15 @@ def gap_in_brief(answer: Answer) -> str:
     return "proven" if answer.proven else percent_at_most(answer.gap)
 
 
+def constraint_notice(findings: Findings) -> str:
+    """Agreement means little where the rules leave no choice."""
+    required = int(np.count_nonzero(findings.study.rows.forced()[0]))
+    free = len(findings.selected) - required
+    return f" The rules require {required:,} of the sites, so only {free:,} can change." * bool(
+        required
+    )
+
+
 def robustness(findings: Findings) -> str:
     found = findings.result.variations or ()
     worst = max(found, key=lambda other: other.present / (other.objective or 1e-300))
@@ -106,7 +115,7 @@ def robustness(findings: Findings) -> str:
     return (
         f"Of {count(len(found), 'other setting')}, {same or 'none'} gave exactly the same sites. "
         f"The present choice does worst against {quoted(worst.title)}, "
-        f"where it loses {loss(worst.present, worst.present, worst)}."
+        f"where it loses {loss(worst.present, worst.present, worst)}.{constraint_notice(findings)}"
     )
 
 

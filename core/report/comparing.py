@@ -65,9 +65,7 @@ def scores(found: Comparison) -> Sheet:
                 Field(title, values, hint, aligned(values, digits=4), strong=_lowest(values))
                 for title, values, hint in figures
             ),
-            texts(
-                "Standing", (_standing(found, entry) for entry in found.entries), "By its own aim"
-            ),
+            texts("Proof", (_standing(found, entry) for entry in found.entries), "By its own aim"),
         ],
     )
 

@@ -16,7 +16,7 @@ MEANING_OF_SHARE = (
     "that probability, limits the loss from being wrong."
 )
 READING_BOX_PLOTS = (
-    "Each box holds the middle half of the targets, by any weights, with a line at the median. "
+    "Each box holds the middle half of the targets (or of their weight), split at the median. "
     "The whiskers reach the lowest and highest sites. Markers are the pilot sites."
 )
 READING_ERROR_BAND = (

@@ -39,11 +39,21 @@ def tell(dossier: Dossier) -> Report:
         "Source of the method": methods.citation,
         "Appendix: every target": _appendix,
     }
-    sections = (Section(title, list(filter(None, part(dossier)))) for title, part in parts.items())
+    title = "Where to run the pilot"
+    if _is_after_the_pilot(dossier):
+        title = "Where to roll out"
+        first = {"Recommendation": parts.pop(title), "The pilot": parts.pop("Recommendation")}
+        parts = first | parts
+    sections = (Section(name, list(filter(None, part(dossier)))) for name, part in parts.items())
     project = dossier.project
     scenario = f"Scenario {quoted(project.current.name)} · " * (len(project.scenarios) > 1)
     subtitle = f"{scenario}{project.table.source} · {long_date(datetime.date.today())}"
-    return Report("Where to run the pilot", subtitle, [s for s in sections if s.blocks])
+    return Report(title, subtitle, [s for s in sections if s.blocks])
+
+
+def _is_after_the_pilot(dossier: Dossier) -> bool:
+    """Estimates in the table may be from earlier studies; those entered for the pilots are not."""
+    return dossier.decisions is not None and bool(dossier.evidence.typed)
 
 
 def _within_reason(sheet: Sheet) -> Iterator[Block]:
@@ -84,15 +94,21 @@ def _recommendation(dossier: Dossier) -> Iterator[Block]:
         if summary.fit_a_headline(names)
         else f"these {count(len(names), 'site')}"
     )
-    yield Emphasis(f"Run the pilot in {where}.", "headline")
+    opening = "The pilot sites were" if _is_after_the_pilot(dossier) else "Run the pilot in"
+    yield Emphasis(f"{opening} {where}.", "headline")
     look = "good" if findings.result.proven else "warning"
     yield Emphasis(f"{summary.verdict(findings.result)}. {summary.explanation(findings)}", look)
     if current.is_out_of_date:
         changed = "The project's settings have since changed. This describes the earlier ones."
         yield Emphasis(changed, "warning")
+    rules = [rule.sentence for rule in findings.study.rules]
+    yield (
+        "A target is a place where the policy might be adopted, and distance is how unlike two "
+        "places are. " + (f"The rules: {' '.join(rules)}" if 0 < len(rules) <= 3 else "")
+    )
     yield from current.note.splitlines()
     yield summary.tie_notice(findings)
-    yield tables.pilot_sites(findings, most_named=4 if len(names) <= 8 else 3).without("Id")
+    yield tables.pilot_sites(findings, most_named=6 if len(names) <= 8 else 3).without("Id")
     yield _main_picture(dossier)
 
 
@@ -119,7 +135,8 @@ def _representation(dossier: Dossier) -> Iterator[Block]:
     findings = dossier.findings
     yield (
         "A pilot's result carries over best to the sites that are most like it. Distance measures "
-        "how unlike two sites are, taking all the covariates together; 0 means identical."
+        "how unlike two sites are, taking all the covariates together; 0 means identical. "
+        "The percentages say how much of a group's differences each covariate accounts for."
     )
     yield tables.reasons(findings)
     if len(findings.study.sites) <= MOST_NETWORKED and dossier.locations is not None:
@@ -127,7 +144,8 @@ def _representation(dossier: Dossier) -> Iterator[Block]:
     if _main_picture(dossier).picture is not Picture.LIKENESS:
         flat = "A flat picture cannot show every difference."
         yield Figure(Picture.LIKENESS, f"Sites that are alike lie close together. {flat}")
-    if worst := tables.least_represented(findings, tables.worst_first(findings)[:10]):
+    most = min(10, len(findings.study.targets) // 3)
+    if worst := tables.least_represented(findings, tables.worst_first(findings)[:most]):
         yield "These targets are least like their pilot sites, so the pilot says least about them."
         yield worst
 
@@ -182,10 +200,6 @@ def _sensitivity(dossier: Dossier) -> Iterator[Block]:
 def _regret(dossier: Dossier) -> Iterator[Block]:
     found, evidence, findings = dossier.guarantee, dossier.evidence, dossier.findings
     if found is None:
-        yield (
-            f"No figure is put on the risk. That would take {methods.MEANING_OF_C}, "
-            "and the precision expected of each pilot."
-        )
         return
     yield f"This takes {methods.MEANING_OF_C}, to be {rounded(found.lipschitz, 3)}."
     yield f"{guarantee.meaning(found)} {guarantee.exactness(found, findings)}"

@@ -12,6 +12,7 @@ from core.findings import summary
 from core.findings.findings import Findings
 from core.model.study import Study
 from core.report.fields import Field, Sheet, aligned, percent, texts
+from core.scenario.rules import PerDivision
 from core.words import brief, listing
 
 DISTANCE_HINT = "How unlike its pilot site it is, where 0 is identical"
@@ -29,6 +30,9 @@ def pilot_sites(findings: Findings, most_named: int = 30) -> Sheet:
     groups = [study.targets[findings.spoken_for(site)] for site in selected]
     sizes = np.array([len(group) for group in groups])
     fields = _sites(study, "Pilot site", selected)
+    divided = (r.column for r in study.scenario.active_rules if isinstance(r, PerDivision))
+    for name in dict.fromkeys(divided):
+        fields.append(Field(name, study.sites.table[name].cells[study.sites.rows[selected]]))
     fields.append(Field("Targets", sizes, "How many targets it speaks for, itself included"))
     if study.scenario.weight_column:
         shares = np.array([findings.weight_share(site) for site in selected])
@@ -161,13 +165,15 @@ def pilot_results(evidence: Evidence, selected: Indices) -> Sheet:
 def decisions(study: Study, found: Decisions) -> Sheet:
     digits = aligned(np.append(found.estimates, found.margins))
     share = "The share of the target in which to adopt the policy"
+    clear = "Clear if the effect's whole range lies on one side of break-even"
     sure = "The effect lies in this range at least 95 times in 100, if C is right"
     return Sheet(
         "Roll-out",
         [
             *_sites(study, "Target", study.targets),
             Field("Decision", np.array(list(VERDICTS), object)[found.verdicts]),
-            Field("Share", found.shares, share, percent),
+            Field("Cover", found.shares, share, percent),
+            texts("Evidence", np.where(found.is_clear, "clear", "uncertain").tolist(), clear),
             Field("Effect from", found.estimates - found.margins, sure, digits),
             Field("Effect to", found.estimates + found.margins, sure, digits),
             Field("Relies on", study.sites.names[found.hosts]),

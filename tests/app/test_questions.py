@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from app import theme
-from tests.app.user import LEFT, shown
+from tests.app.user import LEFT, Button, shown
 
 Key = Qt.Key
 
@@ -105,21 +105,39 @@ def test_typed_results_become_decisions(with_towns, tab):
         user.press(Key.Key_Tab, Qt.KeyboardModifier.NoModifier)
     decisions = {row[0]: row[1:3] for row in shown(view.table)}
     assert (decisions["B"], decisions["E"]) == (["Roll out", "100%"], ["Do not roll out", "0%"])
-    assert decisions["F"] == ["Roll out to a few", "10%"]
+    assert decisions["F"] == ["Cover a part of it", "10%"]
     user.type(view.lipschitz, 0.1)
     assert "contradict C = 0.1" in view.message.text()
     assert tab.verdict.text() == "Proven best"
 
 
 def test_imported_results_become_decisions(with_towns, tab, write):
-    def agree(dialog):
-        with_towns.qtbot.waitUntil(lambda: "matched" in dialog.outcome.toPlainText())
-        dialog.accept()
-
     with_towns.ask("roll out")
-    with_towns.will_answer(write("Town,Estimate,SE\nB,2,0.1\nE,-1,0.1\n", "pilot.csv"), agree)
+    file = write("Place;Effect;SE\nb;2,5;0,1\nA;9;1\nE;-1;0,1\n", "pilot.csv")
+    with_towns.will_answer(file, Button.Ok)
     with_towns.click(tab.roll_out.import_button)
+    assert with_towns.messages[-1].endswith("2 of the 2 pilot sites. 1 other row went unused.")
+    assert shown(tab.roll_out.pilots) == [["B", "2.5", "0.1"], ["E", "-1", "0.1"]]
     assert (len(shown(tab.roll_out.table)), tab.verdict.text()) == (6, "Proven best")
+
+
+def test_enter_goes_on_to_the_next_pilot_site(with_towns, tab):
+    with_towns.ask("roll out")
+    with_towns.click_cell(tab.roll_out.pilots, "B", "Estimate")
+    tab.roll_out.pilots.setFocus()
+    for digit, key in zip("2134", [Key.Key_Tab, Key.Key_Return] * 2, strict=True):
+        QTest.keyClicks(QApplication.focusWidget(), digit)
+        with_towns.press(key, Qt.KeyboardModifier.NoModifier)
+    assert shown(tab.roll_out.pilots) == [["B", "2", "1"], ["E", "3", "4"]]
+
+
+def test_the_stand_in_that_is_selected_is_the_one_used(with_towns, tab):
+    with_towns.ask("refuses")
+    with_towns.click_cell(tab.refusal.stand_ins, "2")
+    assert tab.refusal.refuse_button.text() == "Use C in place of B"
+    with_towns.click(tab.refusal.refuse_button)
+    assert tab.refusal.message.text().startswith("Changed: C in place of B.")
+    assert not tab.refusal.refuse_button.isVisible()
 
 
 def test_a_figure_is_saved_and_copied(with_towns, tab, tmp_path):

@@ -10,7 +10,9 @@ from core.solvers.search import Phase, StopReason
 from tests.app.user import Button
 
 WITH_AN_ANSWER = (Phase.BOUNDING, Phase.BUILDING, Phase.PROVING)
-STAGES = [*((phase, "CBC") for phase in Phase), (Phase.PROVING, "Automatic")]
+# Swapping belongs to other methods, whose Stop is tested with them.
+PHASES = [phase for phase in Phase if phase is not Phase.SWAPPING]
+STAGES = [*((phase, "CBC") for phase in PHASES), (Phase.PROVING, "Automatic")]
 
 
 @pytest.fixture
