@@ -13,6 +13,7 @@ from core.arrays import Indices
 from core.report import tables
 
 _MOST_PILOTS_IN_SIGHT = 8
+_MOST_COLUMNS = 5
 
 
 class Overview(View):
@@ -37,7 +38,11 @@ class Overview(View):
     def refresh(self) -> None:
         findings = self.findings
         ranks = np.searchsorted(findings.selected, findings.hosts)
-        self.pilots.show_sheet(tables.pilot_sites(findings), {0: marker_icon}, widest=190)
+        pilots = tables.pilot_sites(findings)
+        if len(pilots.fields) > _MOST_COLUMNS:  # selecting a pilot site shows its targets anyway
+            pilots = pilots.without("Speaks for")
+        self.pilots.stretch = -1 if pilots.fields[-1].is_text else 0
+        self.pilots.show_sheet(pilots, {0: marker_icon}, widest=190)
         icons = {1: lambda place: marker_icon(int(ranks[place]))}
         self.targets.stretch = 0 if findings.blends is None else -1
         self.targets.show_sheet(tables.targets(findings), icons, widest=190)

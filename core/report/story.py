@@ -116,9 +116,10 @@ def _roll_out(dossier: Dossier) -> Iterator[Block]:
     if (decisions := dossier.decisions) is None:
         return
     evidence, study = dossier.evidence, dossier.findings.study
+    yield (f"{decisions.summary()} {methods.MEANING_OF_SHARE}")
     yield (
-        f"{decisions.summary()} This takes C to be {rounded(evidence.lipschitz or 0, 3)} and the "
-        f"break-even effect to be {rounded(decisions.break_even)}. {methods.MEANING_OF_SHARE}"
+        f"This takes {methods.MEANING_OF_C}, to be {rounded(evidence.lipschitz or 0, 3)}, and the "
+        f"break-even effect to be {rounded(decisions.break_even)}."
     )
     if contradiction := evidence.contradiction():
         yield Emphasis(contradiction, "warning")
@@ -126,7 +127,10 @@ def _roll_out(dossier: Dossier) -> Iterator[Block]:
         yield Emphasis(evidence.origin_of_lipschitz(), "warning")
     yield from (*evidence.notices, *decisions.notices)
     yield tables.pilot_results(evidence, dossier.findings.selected)
-    yield Figure(Picture.ROLL_OUT, "The decision for each target. Large markers are pilot sites.")
+    caption = "The decision for each target. Large markers are pilot sites."
+    if dossier.locations is not None:
+        caption += f" {omissions(dossier.locations, dossier.findings.selected)}"
+    yield Figure(Picture.ROLL_OUT, caption.strip())
     if len(study.targets) <= _MOST_ROWS_IN_TEXT:
         yield tables.decisions(study, decisions).without("Id")
 

@@ -1,9 +1,11 @@
 """How long the window takes to appear, beside a bare script that shows an empty one."""
 
+import compileall
 import statistics
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 # Each prints a line once the first widget has been painted.
 _ON_PAINT = """
@@ -44,4 +46,6 @@ def _seconds(script):
 
 
 def ratio(rounds=9):
+    for package in ("app", "core"):  # as an installation has them, and as the libraries are
+        compileall.compile_dir(Path(__file__).parents[2] / package, quiet=1)
     return statistics.median(_seconds(_OURS) / _seconds(_BARE) for _ in range(rounds))
