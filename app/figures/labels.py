@@ -1,5 +1,6 @@
 """Names beside points, placed so that none covers another."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ ANYWHERE: Sides = (*RIGHT, *LEFT, (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-
 
 _MOST_LABELS = 60
 _LONGEST = 28
+_COINCIDENT = 10  # pixels
 _LINE_SPACING = 2.0  # of a label's box, which a neighbour may share
 
 
@@ -28,6 +30,11 @@ class Label:
     y: float
     sides: Sides = ANYWHERE
     is_major: bool = False
+
+    @property
+    def brief(self) -> str:
+        text = " ".join(self.text.split())
+        return text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
 
     @property
     def clearance(self) -> float:
@@ -51,11 +58,10 @@ class PointLabels:
             self._box.addItem(self.items[-1], ignoreBounds=True)
         backdrop = QColor(colours.surface)
         for item, label in zip(self.items, self._labels, strict=False):
-            font, text = QFont(), label.text
+            font = QFont()
             font.setBold(label.is_major)
             item.setFont(font)
-            text = " ".join(text.split())
-            item.setText(text if len(text) <= _LONGEST else text[:_LONGEST] + "…", colours.text)
+            item.setColor(colours.text)
             backdrop.setAlpha(200 if label.is_major else 0)
             item.fill = pg.mkBrush(backdrop)
             item.setPos(label.x, label.y)
@@ -68,7 +74,11 @@ class PointLabels:
         radii = (QPointF(label.clearance - 1, label.clearance - 1) for label in self._labels)
         taken = [QRectF(p - radius, p + radius) for p, radius in zip(points, radii, strict=True)]
         frame = self._box.sceneBoundingRect()
-        for item, label, point in zip(self.items, self._labels, points, strict=False):
+        texts = _texts(self._labels, points)
+        for item, label, point, text in zip(self.items, self._labels, points, texts, strict=False):
+            if not text:
+                continue
+            item.setText(text)
             size = item.textItem.boundingRect().size()
             width, height = size.width() or 1, size.height()
             for across, down in label.sides:
@@ -81,3 +91,14 @@ class PointLabels:
                     item.show()
                     taken.append(area)
                     break
+
+
+def _texts(labels: Sequence[Label], points: list[QPointF]) -> list[str]:
+    """Large markers that cover each other share a label, so that none bears another's name."""
+    texts = [label.brief for label in labels]
+    majors = [place for place, label in enumerate(labels) if label.is_major]
+    for first, second in itertools.combinations(majors, 2):
+        apart = (points[first] - points[second]).manhattanLength()
+        if apart < _COINCIDENT and texts[first] and texts[second]:
+            texts[first], texts[second] = f"{texts[first]}\n{texts[second]}", ""
+    return texts

@@ -39,6 +39,13 @@ def test_the_map_has_land_and_labels_that_never_overlap(user):
     assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
 
 
+def test_pilot_sites_that_cover_each_other_share_a_label(user, write):
+    user.open_table(write("Site,x,Lat,Lon\nA,2,40,-74\nB,50,40.01,-74\nC,3,34,-118\nD,51,47,-90\n"))
+    user.solve()
+    labels = user.window.steps.results_tab.overview.plot.labels.items
+    assert {label.toPlainText() for label in labels if label.isVisible()} == {"A\nB", "C", "D"}
+
+
 def test_the_network_names_every_site(with_towns, tab):
     with_towns.choose(tab.overview.pictures.kind, "network")
     labels = tab.overview.plot.labels.items
