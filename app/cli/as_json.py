@@ -5,13 +5,12 @@ from typing import Any
 
 from core.analysis.comparison import Comparison
 from core.analysis.stand_ins import StandIns
-from core.arrays import Indices
+from core.arrays import Floats, Indices
 from core.findings.findings import Findings, assign
 from core.findings.own_choice import OwnChoice
 from core.model.bayesian import Bayesian
 from core.model.conflicts import RulesClash
 from core.model.study import Study
-from core.model.synthetic import Synthetic
 from core.solvers.search import relative_gap
 
 _SCORES = ("objective", "lower_bound")
@@ -52,7 +51,7 @@ def of_findings(findings: Findings, notices: list[str]) -> dict[str, Any]:
         "stop_reason": result.stop_reason.value,
         "ties": result.ties,
         **extras,
-        **_blends(findings.study, findings.selected),
+        **_weights(findings.study, findings.selected, findings.blends),
     }
 
 
@@ -74,7 +73,7 @@ def of_own_choice(
         "lower_bound": bound,
         "gap": relative_gap(own.objective, bound),
         "seconds": seconds,
-        **_blends(study, own.selected),
+        **_weights(study, own.selected, study.blends(own.selected)),
         "rank": rank,
         "rank_of": rank_of,
         "broken_rules": own.broken_rules,
@@ -142,10 +141,10 @@ def in_own_terms(answer: dict[str, Any], study: Study) -> dict[str, Any]:
     return dict(restated(answer)) | kept | {"shortfall": answer["objective"]}
 
 
-def _blends(study: Study, selected: Indices) -> dict[str, Any]:
-    if not isinstance(study.objective.criterion, Synthetic):
+def _weights(study: Study, selected: Indices, blends: Floats | None) -> dict[str, Any]:
+    if blends is None:
         return {}
-    ids, blends = study.sites.ids, study.objective.criterion.blends(selected)
+    ids = study.sites.ids
     return {
         "weights": {
             target: {

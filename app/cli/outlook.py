@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -39,7 +40,7 @@ class Outlook:
                 obstacle = f"There are no roll-out decisions yet from {pilots}. {error}"
         return cls(evidence, guarantee(evidence, selected, CancelToken()), decisions, obstacle)
 
-    @property
+    @cached_property
     def notices(self) -> list[str]:
         found = [self.evidence.contradiction(), *self.evidence.notices, self.obstacle]
         return list(filter(None, [*found, *(self.decisions.notices if self.decisions else ())]))

@@ -10,6 +10,7 @@ from app.figures.box_plots import BoxPlots, compared_marks
 from app.figures.charts import ChanceHistogram
 from app.prior_settings import PriorSettings
 from app.results_tab.view import FollowUpView
+from app.tasks import Task
 from app.widgets.basics import (
     STRETCH,
     add_action,
@@ -22,7 +23,7 @@ from app.widgets.basics import (
     without_mnemonics,
 )
 from app.widgets.table import Table
-from core.analysis.comparison import METHODS, RANDOM, Comparison, Entry
+from core.analysis.comparison import METHODS, RANDOM, Comparison, Entry, compare
 from core.findings import summary
 from core.findings.findings import Findings
 from core.follow_up.effort import Effort
@@ -76,14 +77,14 @@ class CompareView(FollowUpView):
         return add_rivals
 
     def refresh(self) -> None:
-        project = self.document.project
-        self.compute(
-            lambda task: (
-                comparing.compare_in(project, task.cancel),
-                comparing.all_entries(project),
-            ),
-            lambda found: self._show(*found),
-        )
+        project, findings = self.document.project, self.findings
+
+        def work(task: Task) -> tuple[Comparison, list[Entry]]:
+            everything = comparing.all_entries(project)
+            wanted = comparing.ticked(project, everything)
+            return compare(findings, project.scenario, wanted, task.cancel), everything
+
+        self.compute(work, lambda found: self._show(*found))
 
     def _show(self, found: Comparison, everything: list[Entry]) -> None:
         result = self.findings.result
@@ -95,7 +96,8 @@ class CompareView(FollowUpView):
         self.boxes.setMinimumHeight(self.boxes.natural_height)
         has_draws = result.chance is not None and result.chance.draws > 0
         self.parts.setTabVisible(self.parts.indexOf(self.chance), has_draws)
-        sentences = [found.verdict() and found.verdict() + summary.constraint_notice(self.findings)]
+        verdict = found.verdict()
+        sentences = [verdict and verdict + summary.constraint_notice(self.findings)]
         if result.rivals and len(found.scores) < len(METHODS):
             sentences.append(self.tr("A method is left out: see “What each method assumes”."))
         if result.chance is not None:

@@ -34,7 +34,7 @@ def find_stand_ins(findings: Findings, cancel: CancelToken) -> list[StandIns]:
     rules = study.scenario.rules
     kept = [rule for rule in study.rules if not isinstance(rules[int(rule.origin)], MustHost)]
     problem = replace(study.problem(cancel), rows=study.rows_for_candidates(kept))
-    selection, pool = np.searchsorted(study.candidates, selected), np.arange(problem.candidates)
+    selection, pool = findings.among_candidates, np.arange(problem.candidates)
     affordable = problem.candidates
     if isinstance(problem, StreamedProblem):
         affordable = MOST_HELD_PAIRS // problem.targets

@@ -10,7 +10,6 @@ import numpy as np
 from core.arrays import Floats, Indices
 from core.findings.result import Result
 from core.model.study import Study
-from core.model.synthetic import Synthetic
 from core.solvers.search import TIE
 from core.words import count
 
@@ -37,6 +36,11 @@ class Findings:
 
     def weight_share(self, site: int) -> float:
         return float(self.study.objective.weights[self.hosts == site].sum() / len(self.hosts))
+
+    @property
+    def among_candidates(self) -> Indices:
+        """The selection as the study's problem numbers it."""
+        return np.searchsorted(self.study.candidates, self.selected)
 
     @property
     def mean_distance(self) -> float:
@@ -72,8 +76,7 @@ def interpret(study: Study, result: Result) -> Findings:
     if result.withdrawn:
         notices.append("The data do not match those that this result was found with. Solve again.")
 
-    criterion = study.objective.criterion
-    blends = criterion.blends(selected) if isinstance(criterion, Synthetic) else None
+    blends = study.blends(selected)
     return Findings(study, result, selected, *assign(study, selected), tuple(notices), blends)
 
 

@@ -3,9 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from core.arrays import Indices
 from core.cancel import CancelToken
 from core.errors import InputError
 from core.findings.findings import Findings
@@ -44,7 +41,3 @@ def brief_share(run: Run, searches: int, longest: float = _LONGEST_IN_A_SERIES) 
     share = run.share(searches)
     seconds = longest if share.limits.seconds is None else share.limits.seconds
     return replace(share, limits=Limits(min(seconds, longest), share.limits.gap))
-
-
-def among_candidates(findings: Findings) -> Indices:
-    return np.searchsorted(findings.study.candidates, findings.selected)

@@ -10,7 +10,7 @@ from core.cancel import Cancelled, CancelToken
 from core.errors import InputError
 from core.findings.findings import Findings
 from core.findings.result import Chance, Rival
-from core.follow_up.effort import Effort, among_candidates, brief_share
+from core.follow_up.effort import Effort, brief_share
 from core.solvers import enumeration
 from core.solvers.engines import solve_problem
 from core.solvers.problem import Problem
@@ -40,9 +40,7 @@ def add_rivals(findings: Findings, effort: Effort) -> Findings:
             except InputError:  # the comparison says why
                 continue
             share = brief_share(run, len(methods) - done, _LONGEST_SEARCH)
-            solution = solve_problem(
-                study.problem(effort.cancel), share, among_candidates(findings)
-            )
+            solution = solve_problem(study.problem(effort.cancel), share, findings.among_candidates)
             assert solution is not None  # the result itself keeps the rules
             rival = Rival(
                 method=method,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from core.cancel import Cancelled
 from core.findings.findings import Findings
 from core.findings.result import RuleCost
-from core.follow_up.effort import Effort, among_candidates
+from core.follow_up.effort import Effort
 from core.solvers.engines import solve_problem
 
 
@@ -19,7 +19,7 @@ def add_rule_costs(findings: Findings, effort: Effort) -> Findings:
         for rule in rules:
             rows = study.rows_for_candidates([other for other in rules if other is not rule])
             share = run.share(len(rules) - len(costs))
-            solution = solve_problem(replace(problem, rows=rows), share, among_candidates(findings))
+            solution = solve_problem(replace(problem, rows=rows), share, findings.among_candidates)
             assert solution is not None  # the result itself keeps the other rules
             costs.append(
                 RuleCost(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from core.cancel import Cancelled
 from core.findings.findings import Findings, interpret
 from core.findings.result import Alternative, Result
-from core.follow_up.effort import Effort, among_candidates
+from core.follow_up.effort import Effort
 from core.solvers import ranking
 from core.solvers.search import TIE
 
@@ -21,7 +21,7 @@ def add_runners_up(findings: Findings, how_many: int, effort: Effort) -> Finding
     problem = study.problem(cancel)
     with contextlib.suppress(Cancelled):
         for selection, proven in ranking.runners_up(
-            problem, among_candidates(findings), how_many, run
+            problem, findings.among_candidates, how_many, run
         ):
             sites = study.candidates[selection]
             ids, objective = tuple(study.sites.ids[sites]), study.score(sites)

@@ -6,7 +6,7 @@ from core.cancel import Cancelled
 from core.errors import InputError
 from core.findings.findings import Findings
 from core.findings.result import Variation
-from core.follow_up.effort import Effort, among_candidates, brief_share
+from core.follow_up.effort import Effort, brief_share
 from core.model.study import Study, prepare_study
 from core.scenario.scenario import METRIC_NAMES, Metric, Scenario
 from core.solvers.engines import solve_problem
@@ -43,7 +43,7 @@ def add_variations(findings: Findings, effort: Effort) -> Findings:
             except InputError:  # the objective does not go with that distance
                 continue
             problem, share = study.problem(effort.cancel), brief_share(run, len(wanted) - done)
-            solution = solve_problem(problem, share, among_candidates(findings))
+            solution = solve_problem(problem, share, findings.among_candidates)
             assert solution is not None  # the rules are the same
             variation = Variation(
                 title=title,

@@ -8,7 +8,7 @@ from core.cancel import Cancelled
 from core.errors import InputError
 from core.findings.findings import Findings, interpret
 from core.findings.result import Result, Size
-from core.follow_up.effort import Effort, among_candidates, brief_share
+from core.follow_up.effort import Effort, brief_share
 from core.model.study import prepare_study
 from core.solvers.engines import solve_problem
 
@@ -35,7 +35,7 @@ def add_sizes(findings: Findings, ks: range, effort: Effort) -> Findings:
             effort.on_done(done, len(ks))
             if k == result.scenario.k:
                 found.append(Size(k=k, **result.model_dump(include=set(Size.model_fields))))
-                start = among_candidates(findings)
+                start = findings.among_candidates
                 continue
             share = brief_share(run, len(ks) - done)
             if solution := solve_problem(replace(problem, k=k), share, start):

@@ -16,6 +16,7 @@ from core.model.own_distance import own_distance
 from core.model.pair_costs import PairCosts
 from core.model.rule_rows import Constraint, compile_constraints
 from core.model.sites import Sites, prepare_sites
+from core.model.synthetic import Synthetic
 from core.model.traps import Trap, find_traps
 from core.scenario.scenario import Scenario
 from core.solvers.enumeration import Selections
@@ -97,6 +98,11 @@ class Study:
             if self.objective.pools
             else len(self.targets) * (criterion.effort if criterion else 1)
         )
+
+    def blends(self, selection: Indices) -> Floats | None:
+        """Under synthetic sampling, each target's weight on each selected site."""
+        criterion = self.objective.criterion
+        return criterion.blends(selection) if isinstance(criterion, Synthetic) else None
 
     def rules_broken_by(self, selection: Indices) -> list[Constraint]:
         """Other than that on the number of sites."""

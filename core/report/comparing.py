@@ -33,12 +33,17 @@ def all_entries(project: Project) -> list[Entry]:
     return entries(project.findings, project.scenario, others)
 
 
+def ticked(project: Project, among: list[Entry]) -> list[Entry]:
+    hidden = set(project.scenario.not_compared) - {THIS_RESULT}
+    return [entry for entry in among if entry.name not in hidden]
+
+
 def compare_in(project: Project, cancel: CancelToken) -> Comparison:
     """Of whatever the user has not unticked."""
     assert project.findings is not None
-    hidden = set(project.scenario.not_compared) - {THIS_RESULT}
-    wanted = [entry for entry in all_entries(project) if entry.name not in hidden]
-    return compare(project.findings, project.scenario, wanted, cancel)
+    return compare(
+        project.findings, project.scenario, ticked(project, all_entries(project)), cancel
+    )
 
 
 def _lowest(values: Floats) -> Mask:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from core.analysis.balance import Balance, balance
-from core.analysis.comparison import Comparison
+from core.analysis.comparison import Comparison, compare
 from core.analysis.evidence import Evidence, gather_evidence
 from core.analysis.geography import locations
 from core.analysis.guarantee import Guarantee, guarantee
@@ -65,7 +65,7 @@ def compile_dossier(project: Project, cancel: CancelToken) -> Dossier:
         decisions = decide(evidence, selected)
     except InputError:
         decisions = None
-    comparison = comparing.compare_in(project, cancel)
+    compared = comparing.ticked(project, comparing.all_entries(project))
     return Dossier(
         project,
         findings,
@@ -75,5 +75,5 @@ def compile_dossier(project: Project, cancel: CancelToken) -> Dossier:
         evidence,
         guarantee(evidence, selected, cancel),
         decisions,
-        comparison if len(comparison.entries) > 1 else None,
+        compare(findings, project.scenario, compared, cancel) if len(compared) > 1 else None,
     )
